@@ -1,0 +1,1 @@
+"""Checked, bounded plans for infrastructure networks."""

@@ -1,0 +1,1 @@
+"""Network in, Plan out. Internal: programs use the names that `netwright` exports."""
