@@ -1,0 +1,122 @@
+"""The connection to Neo4j, the local server or the user's own."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Self, TypeVar
+
+import neo4j
+
+from netwright import settings
+from netwright.graph.failures import FAILURES, explain, is_out_of_memory
+from netwright.graph.migrations import migrate
+from netwright.graph.server.configuration import HOST
+from netwright.graph.server.process import LocalServer
+from netwright_solvers.errors import InputError
+
+T = TypeVar("T")
+Work = Callable[[neo4j.ManagedTransaction], T]
+
+# Without a handler, Python prints the driver's note of every retry on standard error.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
+
+
+class Database:
+    """A pool of connections that any number of threads may share, for as long as they like."""
+
+    def __init__(self, login: settings.Login, server: LocalServer | None = None) -> None:
+        """Use `open`, which also checks the connection and the format."""
+        self.uri = login.uri
+        self._name = login.database
+        self._local = server is not None
+        self._driver = _driver(login, server)
+        # In a cluster, bookmarks make a read wait for our own earlier writes.
+        routed = isinstance(self._driver, neo4j.Neo4jDriver)
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager() if routed else None
+
+    @classmethod
+    def open(cls) -> Self:
+        """Connect to NEO4J_URI, or else to the local server, starting it if need be; then migrate."""
+        if login := settings.own_server():
+            database = cls(login)
+        else:
+            server = LocalServer()
+            database = cls(server.login(), server)
+        try:
+            with database._session() as session:
+                if not database._local:
+                    database.version()  # A wrong address should fail now, not after half a minute of retries.
+                migrate(session)
+        except BaseException:
+            database.close()
+            raise
+        return database
+
+    def read(self, work: Work[T], *, timeout: float | None = None) -> T:
+        """Run `work` in one read transaction. It runs again after a passing failure, so keep it pure."""
+        with self._session() as session:
+            return session.execute_read(self._unit(work, timeout))
+
+    def write(self, work: Work[T], *, timeout: float | None = None) -> T:
+        """Like `read`, and commits if `work` returns. If it raises, nothing is written."""
+        with self._session() as session:
+            return session.execute_write(self._unit(work, timeout))
+
+    def version(self) -> str:
+        """Neo4j's version. It is asked for once, without retries."""
+        with self._session():
+            return self._driver.get_server_info().agent.removeprefix("Neo4j/")
+
+    def close(self) -> None:
+        """Close the connections. The local server stays up."""
+        self._driver.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @contextmanager
+    def _session(self) -> Iterator[neo4j.Session]:
+        try:
+            with self._driver.session(database=self._name, bookmark_manager=self._bookmarks) as session:
+                yield session
+        except FAILURES as error:
+            raise explain(error, self.uri, local=self._local) from error
+
+    def _unit(self, work: Work[T], timeout: float | None) -> Work[T]:
+        @neo4j.unit_of_work(timeout=timeout)
+        def unit(tx: neo4j.ManagedTransaction) -> T:
+            try:
+                return work(tx)
+            except FAILURES as error:
+                if is_out_of_memory(error):  # The driver takes it for a passing failure.
+                    raise explain(error, self.uri, local=self._local) from error
+                raise
+
+        return unit
+
+
+def _driver(login: settings.Login, server: LocalServer | None) -> neo4j.Driver:
+    options: dict[str, Any] = {}
+    if server:
+        # Every new connection asks where the server is, which restarts it if it has died.
+        options["resolver"] = lambda _: [neo4j.Address((HOST, server.start().port))]
+        options["connection_acquisition_timeout"] = 900
+    try:
+        return neo4j.GraphDatabase.driver(
+            login.uri,
+            auth=(login.username, login.password) if login.password else None,
+            telemetry_disabled=True,
+            notifications_min_severity="OFF",
+            connection_timeout=10,
+            liveness_check_timeout=30,
+            fetch_size=10_000,
+            **options,
+        )
+    except (neo4j.exceptions.ConfigurationError, ValueError) as error:
+        raise InputError(
+            "NEO4J_URI must look like bolt://HOST:7687 or neo4j+s://HOST, "
+            "with the login in NEO4J_USERNAME and NEO4J_PASSWORD."
+        ) from error
