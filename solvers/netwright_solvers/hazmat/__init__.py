@@ -1,0 +1,1 @@
+"""Which roads to close to dangerous goods."""

@@ -1,0 +1,98 @@
+"""Compiled functions: the decorator, and the heap and shortest paths that several problems share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+from netwright_solvers.arcs import Arcs
+from netwright_solvers.network import Flags, Ints
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+FAR = 2**61
+"""The distance to what cannot be reached; two of them still add up without overflow."""
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, keep the result on disk, and let other threads run meanwhile.
+
+    Numba notices a change to a kernel's own file only: after editing one that others call, `make clean`.
+    """
+    return cast("F", numba.njit(cache=True, nogil=True)(function))
+
+
+@contextmanager
+def while_compiling(tell: Callable[[bool], None]) -> Iterator[None]:
+    """Call `tell(True)` when Numba starts to compile or load a kernel, and `tell(False)` when it has done."""
+
+    class Listener(event.Listener):
+        depth = 0
+
+        def on_start(self, _: object) -> None:
+            self.depth += 1
+            if self.depth == 1:
+                tell(True)
+
+        def on_end(self, _: object) -> None:
+            self.depth -= 1
+            if self.depth == 0:
+                tell(False)
+
+    with event.install_listener("numba:compiler_lock", Listener()):
+        yield
+
+
+@kernel
+def push(keys: Any, items: Ints, size: int, key: Any, item: int) -> int:
+    """Add to a binary heap held in two arrays; gives its new size."""
+    place = size
+    while place > 0:
+        parent = (place - 1) >> 1
+        if keys[parent] <= key:
+            break
+        keys[place], items[place] = keys[parent], items[parent]
+        place = parent
+    keys[place], items[place] = key, item
+    return size + 1
+
+
+@kernel
+def pop(keys: Any, items: Ints, size: int) -> int:
+    """Drop the least entry, `keys[0]` and `items[0]`; gives the heap's new size."""
+    size -= 1
+    key, item, place = keys[size], items[size], 0
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        if child + 1 < size and keys[child + 1] < keys[child]:
+            child += 1
+        if key <= keys[child]:
+            break
+        keys[place], items[place] = keys[child], items[child]
+        place = child
+    keys[place], items[place] = key, item
+    return size
+
+
+@kernel
+def shortest_paths(arcs: Arcs, weight: Any, usable: Flags, source: int, far: Any) -> tuple[Any, Ints]:
+    """Dijkstra over the usable links, weighted by link: each node's distance (or `far`) and last arc (or -1)."""
+    distance = np.full(len(arcs.first) - 1, far, weight.dtype)
+    via = np.full(len(distance), -1, np.int64)
+    keys, items = np.empty(len(arcs.head) + 1, weight.dtype), np.empty(len(arcs.head) + 1, np.int64)
+    distance[source] = 0
+    size = push(keys, items, 0, distance[source], source)
+    while size:
+        reached, node = keys[0], items[0]
+        size = pop(keys, items, size)
+        if reached > distance[node]:
+            continue
+        for arc in range(arcs.first[node], arcs.first[node + 1]):
+            link, head = arcs.link[arc], arcs.head[arc]
+            if usable[link] and reached + weight[link] < distance[head]:
+                distance[head], via[head] = reached + weight[link], arc
+                size = push(keys, items, size, distance[head], head)
+    return distance, via

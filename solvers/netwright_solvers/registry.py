@@ -1,0 +1,21 @@
+"""The problems, by name. A new problem is one folder and one line here."""
+
+from importlib import import_module
+
+from netwright_solvers.errors import InputError, choices
+from netwright_solvers.problem import Problem
+
+NAMES = [
+    "hazmat",
+]
+
+
+def problem_named(name: str) -> Problem:
+    if name not in NAMES:
+        raise InputError(f'There is no problem "{name}". {choices(name, NAMES)}')
+    problem: Problem = import_module(f"{__package__}.{name}.definition").PROBLEM
+    return problem
+
+
+def problems() -> list[Problem]:
+    return [problem_named(name) for name in NAMES]

@@ -1,0 +1,28 @@
+"""Solve in this process, which spares tests with many small cases a start-up for each."""
+
+from netwright_solvers import worker
+from netwright_solvers.findings import DOUBT, Findings
+from netwright_solvers.parameters import Settings
+from netwright_solvers.registry import problem_named
+from netwright_solvers.replay import Case
+from netwright_solvers.solve import task_for
+
+
+def solve_here(problem, network, params=None, *, start=None, **settings):
+    """As `netwright.solve` does it, but every offer is replayed, and any doubt about the method fails."""
+    case = Case.of(problem_named(problem), network, params or {})
+    settings = Settings.check({"workers": 1, "time_limit": 30, **settings})
+    findings = Findings(case, settings)
+    worker.run(task_for(case, settings, start), findings.take)
+    for offer in findings.offers:
+        replayed = findings.replay(offer)
+        assert replayed.found, replayed.explanation
+        assert abs(replayed.objective - offer.objective) <= 1e-6 * abs(replayed.objective)
+    plan = findings.conclude(None)
+    assert not [warning for warning in plan.warnings if warning.startswith(DOUBT)]
+    return plan
+
+
+def replay(problem, network, decisions, params=None):
+    case = Case.of(problem_named(problem), network, params or {})
+    return case.replay(case.chosen_in(decisions), "evaluate")
