@@ -25,7 +25,7 @@ class Database:
     """A pool of connections that any number of threads may share, for as long as they like."""
 
     def __init__(self, login: settings.Login, server: LocalServer | None = None) -> None:
-        """Use `open`, which also checks the connection and the format."""
+        """Nothing is sent yet. Most callers want `open`, which also checks the format."""
         self.uri = login.uri
         self._name = login.database
         self._local = server is not None
@@ -43,10 +43,9 @@ class Database:
             server = LocalServer()
             database = cls(server.login(), server)
         try:
-            with database._session() as session:
-                if not database._local:
-                    database.version()  # A wrong address should fail now, not after half a minute of retries.
-                migrate(session)
+            if not database._local:
+                database.version()  # A wrong address should fail now, not after half a minute of retries.
+            database.migrate()
         except BaseException:
             database.close()
             raise
@@ -61,6 +60,11 @@ class Database:
         """Like `read`, and commits if `work` returns. If it raises, nothing is written."""
         with self._session() as session:
             return session.execute_write(self._unit(work, timeout))
+
+    def migrate(self) -> None:
+        """Bring the database up to this release's format, and refuse a newer one."""
+        with self._session() as session:
+            migrate(session)
 
     def version(self) -> str:
         """Neo4j's version. It is asked for once, without retries."""

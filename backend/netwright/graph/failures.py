@@ -5,6 +5,7 @@ from neo4j import exceptions
 from netwright_solvers.errors import InputError, NetwrightError
 
 FAILURES = (exceptions.Neo4jError, exceptions.DriverError)
+OUT_OF_TIME = "The query ran out of time and changed nothing. Narrow it, or allow it longer."
 _BAD_STATEMENT = ("Statement.", "Schema.", "Procedure.", "Request.")
 
 
@@ -51,13 +52,7 @@ def _refusal(code: str, message: str, uri: str) -> NetwrightError:
     if code.endswith("DatabaseNotFound"):
         return NetwrightError(f"Neo4j at {uri} says: {message} Check NEO4J_DATABASE.")
     if "TransactionTimedOut" in code:
-        return QueryTimeoutError()
+        return InputError(OUT_OF_TIME)
     if code.removeprefix("Neo.ClientError.").startswith(_BAD_STATEMENT):
         return InputError(f"Neo4j refused the Cypher: {message}")
     return NetwrightError(f"Neo4j at {uri} failed: {message}")
-
-
-class QueryTimeoutError(InputError):
-    def __init__(self, *faults: str) -> None:
-        default = "The query ran out of time and changed nothing. Narrow it, or allow it longer."
-        super().__init__(*faults or [default])

@@ -40,8 +40,6 @@ JAVA_OPTIONS = [
     "-XX:MaxRAMPercentage=50",
     "-XX:+UseG1GC",
     "-XX:G1PeriodicGCInterval=300000",
-    # A server that has run out of heap is better started afresh than left half alive.
-    "-XX:+ExitOnOutOfMemoryError",
     # The jars are verified by checksum; verifying their byte code as well only slows the start.
     "-XX:+UnlockDiagnosticVMOptions",
     "-XX:-BytecodeVerificationRemote",
@@ -69,14 +67,20 @@ def write_settings(folder: Path) -> None:
     file.write_text("\n".join(lines) + "\n")
 
 
-def create_password(file: Path, folder: Path) -> None:
-    """Make up a password, and have the server in `folder` adopt it at its next start."""
-    password = secrets.token_hex(24)
-    # Neo4j reads auth.ini only while it creates its system database, which holds the users and no graph.
+def create_password(file: Path, data: Path) -> None:
+    reset_users(data)
+    _write_secret(file, secrets.token_hex(24))
+
+
+def reset_users(data: Path) -> None:
+    """Remove Neo4j's system database, which holds the users and no graph. The next start makes a new one."""
     for part in ("databases", "transactions"):
-        shutil.rmtree(folder / "data" / part / "system", ignore_errors=True)
-    _write_secret(folder / "data" / "dbms" / "auth.ini", f"{USERNAME}:{_credential(password)}:\n")
-    _write_secret(file, password)
+        shutil.rmtree(data / part / "system", ignore_errors=True)
+
+
+def write_login(data: Path, password: str) -> None:
+    """Leave the password where Neo4j looks for it when it makes a system database."""
+    _write_secret(data / "dbms" / "auth.ini", f"{USERNAME}:{_credential(password)}:\n")
 
 
 def _credential(password: str, rounds: int = 1024) -> str:

@@ -4,6 +4,7 @@ The server is recognised by its command line and asked for its port through the 
 is believed from a pid file, so there is none to go stale, and no other process can be signalled by mistake.
 """
 
+import shutil
 import subprocess
 import sys
 import time
@@ -42,6 +43,8 @@ class LocalServer:
     def __init__(self, home: Path | None = None) -> None:
         self.home = (home or settings.home()).resolve()
         self.folder = self.home / "neo4j"
+        self.data = self.folder / "data"
+        self._adopted = self.folder / "data.restored"
         self.password_file = self.home / "password"
         self.log_file = self.folder / "logs" / "console.log"
         self._lock = FileLock(self.home / "server.lock")
@@ -54,9 +57,10 @@ class LocalServer:
     def start(self) -> Running:
         """Start the server unless it is up, and wait until it takes connections."""
         with self.exclusive():
-            if not self._has_password():
+            self._finish_adoption()
+            if not self._password():
                 self.stop()
-                configuration.create_password(self.password_file, self.folder)
+                configuration.create_password(self.password_file, self.data)
             if (process := self._find()) and (running := self._await(process)):
                 return running
             for _ in range(LAUNCHES):
@@ -86,8 +90,15 @@ class LocalServer:
         """Start the server if need be, and say how to get in."""
         with self.exclusive():
             uri = self.start().uri
-            password = self.password_file.read_text().strip()
-        return settings.Login(uri, configuration.USERNAME, password, configuration.DATABASE)
+            return settings.Login(uri, configuration.USERNAME, self._password(), configuration.DATABASE)
+
+    def adopt(self, data: Path) -> None:
+        """Move a stopped server's data folder in place of ours. The password stays as it is."""
+        with self.exclusive():
+            self._finish_adoption()
+            configuration.reset_users(data)
+            data.rename(self._adopted)  # The point of no return: after a crash, the next start goes on.
+            self._finish_adoption()
 
     @contextmanager
     def exclusive(self) -> Iterator[None]:
@@ -102,9 +113,15 @@ class LocalServer:
                 "NETWRIGHT_HOME and NETWRIGHT_CACHE must be folders that you can write to."
             ) from error
 
-    def _has_password(self) -> bool:
-        known_to_server = (self.folder / "data" / "dbms" / "auth.ini").exists()
-        return known_to_server and self.password_file.exists() and self.password_file.stat().st_size > 0
+    def _finish_adoption(self) -> None:
+        if self._adopted.exists():
+            self.stop()
+            if self.data.exists():
+                shutil.rmtree(self.data)
+            self._adopted.rename(self.data)
+
+    def _password(self) -> str:
+        return self.password_file.read_text().strip() if self.password_file.exists() else ""
 
     def _arguments(self) -> list[str]:
         return [f"--home-dir={self.folder}", f"--config-dir={self.folder / 'conf'}", "--console-mode"]
@@ -121,6 +138,7 @@ class LocalServer:
     def _launch(self) -> psutil.Process:
         command = configuration.java_command(MAIN_CLASS) + self._arguments()
         configuration.write_settings(self.folder)
+        configuration.write_login(self.data, self._password())
         self.log_file.parent.mkdir(exist_ok=True)
         print("Starting the local Neo4j. It stays up until `netwright db stop`.", file=sys.stderr)
         with self.log_file.open("wb") as log:
