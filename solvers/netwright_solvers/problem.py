@@ -96,6 +96,9 @@ class Problem:
     def decisions_of(self, kind: Kind) -> list[Decision]:
         return [decision for decision in self.decisions if decision.kind == kind]
 
+    def main_decision(self, kind: Kind) -> Decision | None:
+        return next((decision for decision in self.decisions_of(kind) if decision.pin), None)
+
     def pin_name(self, decision: Decision) -> str:
         return f"pin_{self.name}_{decision.name}"
 

@@ -1,0 +1,29 @@
+"""The `netwright` command. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import logging
+import os
+import sys
+
+from netwright_solvers.errors import InputError, NetwrightError
+
+
+def main() -> None:
+    """Exit status: 0 done, 2 bad usage or input, 3 no plan, 1 anything else."""
+    from netwright.cli.commands import app
+    from netwright.cli.output import err, printable
+
+    debug = bool(os.environ.get("NETWRIGHT_DEBUG"))
+    if debug:
+        logging.basicConfig(level=logging.WARNING)
+        for package in ("netwright", "netwright_solvers"):
+            logging.getLogger(package).setLevel(logging.DEBUG)
+    try:
+        app(prog_name="netwright")
+    except Exception as error:
+        if debug:
+            raise
+        message = str(error)
+        if not isinstance(error, NetwrightError | OSError):
+            message = f"Netwright failed: {error!r}. Run it again with NETWRIGHT_DEBUG=1 for the details."
+        err.print(printable(message), style="red")
+        sys.exit(2 if isinstance(error, InputError) else 1)

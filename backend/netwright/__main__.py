@@ -1,0 +1,5 @@
+"""`python -m netwright`."""
+
+from netwright.cli import main
+
+main()

@@ -1,0 +1,85 @@
+"""A plan as a planner reads it."""
+
+from typing import TYPE_CHECKING
+
+import typer
+
+from netwright.cli.output import cell, out, print_json, print_table, printable, warn
+
+if TYPE_CHECKING:
+    from netwright_solvers.network import Network
+    from netwright_solvers.plan import Plan
+    from netwright_solvers.problem import Problem
+
+NO_PLAN = 3
+ROWS = 25
+
+
+def report(plan: "Plan", network: "Network | None", *, as_json: bool) -> None:
+    """`network` gives the ends of the links, where it is at hand."""
+    from netwright_solvers.registry import problem_named
+
+    warn(*plan.warnings)
+    if as_json:
+        print_json(plan.to_dict())
+    elif not plan.found:
+        out.print(printable(f"{plan.status.capitalize()}: {plan.explanation}"), style="bold")
+    else:
+        problem = problem_named(plan.problem)
+        out.print(printable(f"{plan.summary['headline']}; {quality(plan)}."), style="bold")
+        bound = "" if plan.bound is None else f", bound {cell(plan.bound)}"
+        out.print(
+            f"{plan.problem}: {plan.status}, {problem.objective} {cell(plan.objective)}{bound} "
+            f"({plan.method}, {plan.seconds:.2f} s)\n"
+        )
+        figures = [(label, plan.summary.get(key)) for key, label in problem.figures.items()]
+        print_table(("", ""), [row for row in figures if row[1] is not None], show_header=False)
+        _print_decisions(problem, plan, network)
+
+
+def exit_if_no_plan(plan: "Plan") -> None:
+    if not plan.found:
+        raise typer.Exit(NO_PLAN)
+
+
+def quality(plan: "Plan") -> str:
+    if plan.status == "optimal":
+        return f"proven within {plan.gap:.2%}" if plan.gap and plan.gap > 5e-5 else "proven optimal"
+    stopped = {"time_limit": " at the time limit", "cancelled": " when cancelled"}.get(
+        plan.stopped_by or "", ""
+    )
+    if plan.gap is None:
+        return f"not proven optimal{stopped}"
+    return f"within {max(plan.gap, 1e-4):.2%} of the best possible{stopped}"
+
+
+def _print_decisions(problem: "Problem", plan: "Plan", network: "Network | None") -> None:
+    """The nodes and links for which the plan does something."""
+    for kind in ("node", "link"):
+        main = problem.main_decision(kind)
+        acted = {id_: row for id_, row in plan[kind].items() if main and row.get(main.name) != main.usual}
+        if not main or not acted:
+            continue
+        names = [
+            decision.name
+            for decision in problem.decisions_of(kind)
+            if decision is main or any(row.get(decision.name) for row in acted.values())
+        ]
+        ends = ["source", "target"] if network and kind == "link" else []
+        rows = [
+            [id_, *(_ends(network, id_) if network and ends else ()), *(row.get(name) for name in names)]
+            for id_, row in acted.items()
+        ]
+        if main.type.name == "integer":
+            rows.sort(key=lambda row: acted[row[0]][main.name] or 0)
+        out.print()
+        print_table([kind, *ends, *names], rows[:ROWS])
+        if len(rows) > ROWS:
+            out.print(f"… and {len(rows) - ROWS:,} more; --json gives them all.")
+
+
+def _ends(network: "Network", link: str) -> tuple[str, str]:
+    row = network.links.row_of.get(link)
+    if row is None:
+        return "", ""
+    return network.nodes.ids[network.links.source[row]], network.nodes.ids[network.links.target[row]]

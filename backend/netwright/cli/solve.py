@@ -1,0 +1,42 @@
+"""`netwright solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netwright.cli.live import live_progress
+from netwright.cli.output import Json, err
+from netwright.cli.reading import Reading, Sources
+from netwright.cli.report import exit_if_no_plan, report
+from netwright.cli.solving import ProblemName, Solving
+
+
+def solve(
+    problem: ProblemName,
+    sources: Sources,
+    reading: Reading,
+    solving: Solving,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="Also write the plan here: a folder, .csv, .xlsx, .geojson, .ics …"
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Solve a problem on files, with no database."""
+    from netwright import formats
+    from netwright import solving as library
+    from netwright_solvers.registry import problem_named
+
+    problem_named(problem).method(solving.method)
+    arguments = solving.arguments()
+    network = reading.read(sources)
+    with live_progress(solving.time_limit) as progress:
+        plan = library.solve(problem, network, progress=progress, **arguments)
+    report(plan, network, as_json=as_json)
+    exit_if_no_plan(plan)
+    if output:
+        formats.write(network, output, plan=plan)
+        err.print(f"Wrote {output}.")
