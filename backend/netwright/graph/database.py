@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Self, TypeVar
+from urllib.parse import urlsplit
 
 import neo4j
 
@@ -109,6 +110,7 @@ def _driver(login: settings.Login, server: LocalServer | None) -> neo4j.Driver:
         options["resolver"] = lambda _: [neo4j.Address((HOST, server.start().port))]
         options["connection_acquisition_timeout"] = 900
     try:
+        _ = urlsplit(login.uri).port  # The driver would stumble over a bad one only when it connects.
         return neo4j.GraphDatabase.driver(
             login.uri,
             auth=(login.username, login.password) if login.password else None,

@@ -1,0 +1,56 @@
+import socket
+
+import pytest
+
+from netwright.graph.database import Database
+from netwright_solvers.errors import InputError, NetwrightError
+
+
+@pytest.fixture
+def own_server(server, monkeypatch, tmp_path):
+    """The suite's server, named the way that users name theirs."""
+    login = server.login()
+    monkeypatch.setenv("NETWRIGHT_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("NEO4J_URI", login.uri)
+    monkeypatch.setenv("NEO4J_PASSWORD", login.password)
+
+
+def test_own_server_is_used_and_no_local_one_is_made(own_server, tmp_path):
+    with Database.open() as database:
+        assert database.version().startswith("5.26.")
+        assert database.read(lambda tx: tx.run("RETURN 7").value()) == [7]
+    assert not (tmp_path / "home").exists()
+
+
+@pytest.mark.parametrize(
+    ("variable", "value", "reason"),
+    [
+        ("NEO4J_USERNAME", "nobody", "refused the password. Check NEO4J_USERNAME and NEO4J_PASSWORD"),
+        ("NEO4J_PASSWORD", "", "refused the password"),
+        ("NEO4J_DATABASE", "absent", "Check NEO4J_DATABASE"),
+        ("NEO4J_URI", "127.0.0.1", "must look like bolt://"),
+        ("NEO4J_URI", "bolt://127.0.0.1:port", "must look like bolt://"),
+    ],
+)
+def test_wrong_setting_is_named(own_server, monkeypatch, variable, value, reason):
+    monkeypatch.setenv(variable, value)
+    with pytest.raises(NetwrightError, match=reason):
+        Database.open()
+
+
+def test_unreachable_server_is_explained(monkeypatch):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("NEO4J_URI", f"bolt://127.0.0.1:{closed.getsockname()[1]}")
+        with pytest.raises(NetwrightError, match=r"cannot be reached.*NEO4J_URI"):
+            Database.open()
+
+
+def test_work_that_raises_writes_nothing(database, name):
+    def work(tx):
+        tx.run("CREATE (:Probe {name: $name})", name=name).consume()
+        raise InputError("no")
+
+    with pytest.raises(InputError, match="no"):
+        database.write(work)
+    assert database.read(lambda tx: tx.run("MATCH (p:Probe {name: $name}) RETURN p", name=name).value()) == []
