@@ -32,6 +32,7 @@ FIXED_SETTINGS = {
     "db.tx_log.rotation.size": "32m",
     "db.transaction.monitor.check.interval": "500ms",
     "db.shutdown_transaction_end_timeout": "2s",
+    "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",  # Or every stop idles for 10 s.
 }
 
 JAVA_OPTIONS = [

@@ -52,7 +52,8 @@ def fill(folder: Path, jars: list[Jar]) -> None:
                 file.unlink()
         for attempts_left in reversed(range(ATTEMPTS)):
             try:
-                return _fetch(_missing(folder, jars), folder)
+                _fetch(_missing(folder, jars), folder)
+                return
             except DownloadError as error:
                 if not attempts_left:
                     raise NetwrightError(

@@ -128,10 +128,11 @@ class LocalServer:
 
     def _find(self) -> psutil.Process | None:
         ending = [MAIN_CLASS, *self._arguments()]
+        user = psutil.Process().username()
         for pid in psutil.pids():
             with suppress(psutil.Error):
                 process = psutil.Process(pid)
-                if process.cmdline()[-len(ending) :] == ending:
+                if process.cmdline()[-len(ending) :] == ending and process.username() == user:
                     return process
         return None
 
