@@ -1,0 +1,34 @@
+# Every target sets up what it needs in .venv. Only Python 3.11 or later must be there already.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: demo test lint bench wheel clean
+
+demo: $(READY)
+	$(BIN)/netwright demo $(ARGS)
+
+test: lint
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks.solvers $(ARGS)
+
+wheel: $(READY)
+	$(BIN)/pip wheel --no-deps --wheel-dir dist .
+
+# Also drops compiled kernels, which Numba does not rebuild when a kernel that they call has changed.
+clean:
+	find solvers backend tests benchmarks -name __pycache__ -prune -exec rm -rf {} +
+	rm -rf dist
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
