@@ -6,6 +6,8 @@ from pathlib import Path
 
 import platformdirs
 
+from netwright_solvers.errors import InputError
+
 
 @dataclass(frozen=True)
 class Login:
@@ -42,3 +44,30 @@ def own_server() -> Login | None:
 
 def _folder(variable: str, default: Path) -> Path:
     return Path(os.environ.get(variable) or default).expanduser().resolve()
+
+
+def dask_scheduler() -> str | None:
+    """The address of the user's own Dask scheduler, if they have named one."""
+    return os.environ.get("NETWRIGHT_DASK_SCHEDULER", "").strip() or None
+
+
+def local_workers() -> int:
+    """How many solves the local Dask cluster runs at once."""
+    return _whole("NETWRIGHT_LOCAL_WORKERS", max(2, min(8, (os.cpu_count() or 1) // 2)))
+
+
+def upload_limit() -> int:
+    """The most bytes that one request may carry."""
+    return _whole("NETWRIGHT_UPLOAD_MB", 200) * 2**20
+
+
+def tokens() -> tuple[str | None, str | None]:
+    """The token to view, and the token to operate."""
+    return os.environ.get("NETWRIGHT_VIEW_TOKEN") or None, os.environ.get("NETWRIGHT_OPERATE_TOKEN") or None
+
+
+def _whole(variable: str, default: int) -> int:
+    text = os.environ.get(variable, "").strip() or str(default)
+    if not text.isdecimal() or int(text) < 1:
+        raise InputError(f'{variable} is "{text}"; it must be a whole number, 1 or more.')
+    return int(text)

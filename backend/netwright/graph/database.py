@@ -1,9 +1,12 @@
 """The connection to Neo4j, the local server or the user's own."""
 
 import logging
+import math
+import random
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 from urllib.parse import urlsplit
 
 import neo4j
@@ -17,6 +20,8 @@ from netwright_solvers.errors import InputError
 
 T = TypeVar("T")
 Work = Callable[[neo4j.ManagedTransaction], T]
+
+RETRY_SECONDS = 30
 
 # Without a handler, Python prints the driver's note of every retry on standard error.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
@@ -54,13 +59,11 @@ class Database:
 
     def read(self, work: Work[T], *, timeout: float | None = None) -> T:
         """Run `work` in one read transaction. It runs again after a passing failure, so keep it pure."""
-        with self._session() as session:
-            return session.execute_read(self._unit(work, timeout))
+        return self._transact(work, neo4j.READ_ACCESS, timeout)
 
     def write(self, work: Work[T], *, timeout: float | None = None) -> T:
         """Like `read`, and commits if `work` returns. If it raises, nothing is written."""
-        with self._session() as session:
-            return session.execute_write(self._unit(work, timeout))
+        return self._transact(work, neo4j.WRITE_ACCESS, timeout)
 
     def migrate(self) -> None:
         """Bring the database up to this release's format, and refuse a newer one."""
@@ -83,24 +86,29 @@ class Database:
         self.close()
 
     @contextmanager
-    def _session(self) -> Iterator[neo4j.Session]:
+    def _session(self, mode: str = neo4j.WRITE_ACCESS) -> Iterator[neo4j.Session]:
         try:
-            with self._driver.session(database=self._name, bookmark_manager=self._bookmarks) as session:
+            with self._driver.session(
+                database=self._name, default_access_mode=mode, bookmark_manager=self._bookmarks
+            ) as session:
                 yield session
         except FAILURES as error:
             raise explain(error, self.uri, local=self._local) from error
 
-    def _unit(self, work: Work[T], timeout: float | None) -> Work[T]:
-        @neo4j.unit_of_work(timeout=timeout)
-        def unit(tx: neo4j.ManagedTransaction) -> T:
-            try:
-                return work(tx)
-            except FAILURES as error:
-                if is_out_of_memory(error):  # The driver takes it for a passing failure.
-                    raise explain(error, self.uri, local=self._local) from error
-                raise
-
-        return unit
+    def _transact(self, work: Work[T], mode: str, timeout: float | None) -> T:
+        """The driver's own retries would also repeat a long import whose commit ran out of memory."""
+        deadline, pause = math.inf, 0.1
+        with self._session(mode) as session:
+            while True:
+                try:
+                    with session.begin_transaction(timeout=timeout) as tx:
+                        return work(cast(neo4j.ManagedTransaction, tx))
+                except FAILURES as error:
+                    deadline = min(deadline, time.monotonic() + RETRY_SECONDS)
+                    if not error.is_retryable() or is_out_of_memory(error) or time.monotonic() > deadline:
+                        raise
+                time.sleep(pause * random.uniform(0.5, 1.5))
+                pause = min(2 * pause, 2.0)
 
 
 def _driver(login: settings.Login, server: LocalServer | None) -> neo4j.Driver:

@@ -1,4 +1,6 @@
 import socket
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 
 import pytest
 
@@ -54,3 +56,29 @@ def test_work_that_raises_writes_nothing(database, name):
     with pytest.raises(InputError, match="no"):
         database.write(work)
     assert database.read(lambda tx: tx.run("MATCH (p:Probe {name: $name}) RETURN p", name=name).value()) == []
+
+
+def test_read_transaction_cannot_write(database):
+    with pytest.raises(InputError, match="read access mode"):
+        database.read(lambda tx: tx.run("CREATE (:Probe)").consume())
+
+
+def test_loser_of_a_deadlock_runs_again(database, name):
+    create = "CREATE (:Probe {name: $name, side: 0, n: 0}), (:Probe {name: $name, side: 1, n: 0})"
+    add = "MATCH (p:Probe {name: $name, side: $side}) SET p.n = p.n + 1"
+    database.write(lambda tx: tx.run(create, name=name).consume())
+    both_hold_a_lock = Barrier(2, timeout=60)
+    attempts = []
+
+    def work(tx, side):
+        attempts.append(side)
+        tx.run(add, name=name, side=side).consume()
+        if attempts.count(side) == 1:
+            both_hold_a_lock.wait()
+        tx.run(add, name=name, side=1 - side).consume()
+
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda side: database.write(lambda tx: work(tx, side)), (0, 1)))
+    assert len(attempts) > 2
+    totals = database.read(lambda tx: tx.run("MATCH (p:Probe {name: $name}) RETURN p.n", name=name).value())
+    assert totals == [2, 2]

@@ -116,5 +116,7 @@ def _admin(folder: Path, action: str, option: str, stdin: IO[bytes] | None = Non
     )
     if run.returncode == 0:
         return None
-    lines = [line for line in run.stderr.splitlines() if line.strip() and not line[0].isspace()]
-    return lines[0] if lines else f"exit status {run.returncode}"
+    progress = ("Files:", "Done:", "Run with")
+    lines = [line for line in run.stderr.splitlines() if line.strip() and not line.startswith(progress)]
+    failures = [line for line in lines if "Failed" in line]
+    return (failures or lines or [f"exit status {run.returncode}"])[0]
