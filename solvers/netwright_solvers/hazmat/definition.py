@@ -15,6 +15,11 @@ class HazmatParameters(DemandParameters):
         description="Among equally short paths, carriers take the safest (best) or the riskiest (worst).",
     )
     max_closed: int | None = Field(None, ge=0, description="The most links that may be closed.")
+    equal_lengths: bool = Field(
+        False,
+        description="For the published methods: add the inequality that shipments with the same ends travel "
+        "equally far. It changes their speed, not the plan.",
+    )
 
 
 PROBLEM = Problem(
@@ -47,11 +52,13 @@ PROBLEM = Problem(
             "link", "open", FLAG, "Whether dangerous goods may use it.", chosen=True, usual=True, pin=FLAG
         ),
         Decision("link", "load", NUMBER, "The volume that crosses it."),
+        Decision("link", "unregulated_load", NUMBER, "The volume that crosses it with every link open."),
         Decision("link", "risk_share", NUMBER, "Its share of the plan's risk, from 0 to 1."),
         Decision("demand", "path", IDS, "The links that the shipment takes, in order."),
         Decision("demand", "unregulated_path", IDS, "The links that it takes with every link open."),
         Decision("demand", "length", NUMBER, "The length of its path."),
         Decision("demand", "risk", NUMBER, "Its volume times the risk along its path."),
+        Decision("demand", "unregulated_risk", NUMBER, "Its risk with every link open."),
     ),
     figures={
         "unregulated_risk": "Risk with no regulation",
@@ -61,18 +68,20 @@ PROBLEM = Problem(
         "risk_worst_ties": "Risk if ties go the riskiest way",
         "fixed_cost": "Fixed cost of the open links",
         "closed_links": "Links closed",
+        "rerouted_shipments": "Shipments that change their path",
         "extra_distance_percent": "Extra distance for carriers (%)",
     },
     methods={
-        "auto": Method(
-            "exact:solve", "Local search, then an exact search over listed paths.", published=False
+        "auto": Method("exact:solve", "Annealing, and branch and bound on the links.", published=False),
+        "heuristic": Method("heuristic:solve", "Annealing alone.", exact=False, published=False),
+        "kkt": Method("published:kkt", "One model with the carriers' duality conditions (Bouras 3.3)."),
+        "bellman": Method("published:bellman", "One model with Bellman's conditions (Bouras 3.4)."),
+        "path-cuts": Method("published:path_cuts", "Solve, cut off paths that are too long, repeat (CP1)."),
+        "extended-cycle-cuts": Method(
+            "published:extended_cycle_cuts", "Solve, cut off cycles with a new variable each, repeat (CP2)."
         ),
-        "heuristic": Method("heuristic:solve", "Local search alone.", exact=False, published=False),
-        "bellman": Method(
-            "published:bellman", "One model with Bellman's optimality conditions (Bouras 3.4)."
-        ),
-        "path-cuts": Method(
-            "published:path_cuts", "Solve, cut off paths that are not shortest, repeat (CP1)."
-        ),
+        "cycle-cuts": Method("published:cycle_cuts", "Solve, cut off cycles, repeat (CP3)."),
+        "path-branch-and-cut": Method("published:path_branch_and_cut", "Path cuts, added lazily (B&C1)."),
+        "cycle-branch-and-cut": Method("published:cycle_branch_and_cut", "Cycle cuts, added lazily (B&C2)."),
     },
 )

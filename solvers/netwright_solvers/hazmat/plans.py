@@ -1,0 +1,43 @@
+"""Turn any set of open links into a plan that is fit to offer."""
+
+import threading
+
+import numpy as np
+
+from netwright_solvers.hazmat.annealing import close_idle_links
+from netwright_solvers.hazmat.infeasibility import stranded
+from netwright_solvers.hazmat.instance import Instance
+from netwright_solvers.hazmat.roads import CLOSED, FREE, OPEN, Roads
+from netwright_solvers.hazmat.routing import lift_needless_bans, objective, reset, routing_for
+from netwright_solvers.network import Flags
+from netwright_solvers.replay import Decisions
+from netwright_solvers.search import Search
+
+
+class Plans:
+    """It starts with the plan that closes only what pins demand, or raises `Infeasible` if even that fails."""
+
+    def __init__(self, instance: Instance, roads: Roads, search: Search) -> None:
+        self.roads, self.search = roads, search
+        self.best: Flags = roads.pins != CLOSED
+        self.least = np.inf
+        self._routing, self._lock = routing_for(roads), threading.Lock()
+        if reset(roads, self._routing, self.best) == np.inf:
+            raise stranded(instance, self.best, "pinned closed")
+        self.offer(self.best)
+        if search.start:
+            self.offer(np.array(search.start.links["open"], dtype=np.bool_))
+
+    def offer(self, is_open: Flags) -> None:
+        """Apply the pins and, if that gives a better plan, offer it without its needless bans."""
+        roads, routing = self.roads, self._routing
+        with self._lock:
+            if reset(roads, routing, np.where(roads.pins == FREE, is_open, roads.pins == OPEN)) == np.inf:
+                return
+            close_idle_links(roads, routing)
+            if objective(roads, routing) >= self.least * (1 - 1e-12):
+                return
+            lift_needless_bans(roads, routing)
+            if np.count_nonzero(~routing.is_open) <= roads.max_closed:
+                self.best, self.least = routing.is_open.copy(), objective(roads, routing)
+                self.search.offer(Decisions(links={"open": self.best}), self.least)
