@@ -7,6 +7,8 @@ from netwright_solvers.problem import Problem
 
 NAMES = [
     "hazmat",
+    "equipment",
+    "influence",
 ]
 
 

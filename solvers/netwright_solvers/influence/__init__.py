@@ -1,0 +1,1 @@
+"""Whom to tell first in a network of friends and foes."""
