@@ -40,14 +40,12 @@ def assemble(*, links: Rows, nodes: Rows, demands: Rows) -> Network:
     listed = _table(nodes, "node", faults)
     link_table, demand_table = _table(links, "link", faults), _table(demands, "demand", faults)
 
-    row_of = dict(listed.row_of) if len(listed.row_of) == len(listed) else {}
+    row_of = dict(listed.row_of)
     link_ends = links.texts("source"), links.texts("target")
     for pair in zip(*link_ends, strict=True):
         for end in pair:
             if end is not None and end not in row_of:
                 row_of[end] = len(row_of)
-    if not row_of and len(listed):
-        raise InputError(*faults)
 
     link_source, link_target = _ends(link_table, "link", link_ends, row_of, faults)
     demand_ends = demands.texts("source"), demands.texts("target")

@@ -35,7 +35,7 @@ class Child:
             stdout=subprocess.PIPE,
             stderr=self._chatter,
             env={"OPENBLAS_NUM_THREADS": "1", **environment},
-            start_new_session=True,  # Ctrl-C is for the parent, which decides what to keep.
+            process_group=0,  # Ctrl-C is for the parent, which decides what to keep.
         )
         self._listener = threading.Thread(target=self._converse, daemon=True)
         self._listener.start()

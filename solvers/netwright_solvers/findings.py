@@ -17,6 +17,8 @@ TOLERANCE = 1e-6
 DOUBT = "The solver is in doubt:"
 """How each warning of a fault in a method begins."""
 
+CRASHED = f"{DOUBT} it stopped early"
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -94,7 +96,9 @@ class Findings:
         else:
             plan = self._with_bound(plan)
             if self._failure:
-                self._doubt(f"it stopped early ({self._failure}). This is the best plan that it had found.")
+                self._warnings.append(
+                    f"{CRASHED} ({self._failure}). This is the best plan that it had found."
+                )
         return replace(
             plan,
             seconds=seconds,

@@ -119,7 +119,7 @@ def check_inputs(problem: Problem, network: Network, params: Mapping[str, Any]) 
     try:
         checked = problem.parameters.check({**_default_params(problem, network, warnings), **params})
         if isinstance(checked, DemandParameters):
-            network = _pick_matrix(network, checked.matrix)
+            network = pick_matrix(network, checked.matrix)
     except InputError as error:
         faults += error.faults
     if not issubclass(problem.parameters, DemandParameters):
@@ -191,7 +191,7 @@ def _default_params(problem: Problem, network: Network, warnings: list[str]) -> 
     return shared | own
 
 
-def _pick_matrix(network: Network, wanted: str | None) -> Network:
+def pick_matrix(network: Network, wanted: str | None) -> Network:
     """Without a choice: the demands that name no matrix, or else the only matrix."""
     matrix = [None if value is None else as_text(value) for value in network.demands.column("matrix")]
     names = sorted({name for name in matrix if name is not None})

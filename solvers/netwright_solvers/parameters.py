@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
 
 from netwright_solvers.errors import InputError, choices
 
@@ -21,32 +22,36 @@ class Parameters(BaseModel):
         try:
             return cls.model_validate(given)
         except ValidationError as error:
-            faults: dict[object, str] = {}
-            for detail in error.errors():
-                # A value that fits no member of a union has a complaint for each; the first will do.
-                place = (
-                    detail["loc"] if any(type(part) is int for part in detail["loc"]) else detail["loc"][:1]
-                )
-                faults.setdefault(place, cls._explain(place, dict(detail)))
-            raise InputError(*faults.values()) from None
+            raise InputError(*explain_all(error, cls)) from None
 
-    @classmethod
-    def _explain(cls, place: tuple[int | str, ...], detail: dict[str, Any]) -> str:
+
+def explain_all(error: ValidationError, schema: type[BaseModel] | None = None) -> list[str]:
+    """Pydantic's complaints in our words. With the schema, they say more about the way out."""
+    faults: dict[str, str] = {}
+    for detail in error.errors():
+        # A value that fits no member of a union has a complaint for each; the first will do.
+        place = detail["loc"] if any(type(part) is int for part in detail["loc"]) else detail["loc"][:1]
         name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
-        message = str(detail["msg"]).removeprefix("Value error, ").rstrip(".")
-        if not place:
-            return f"{message}."
-        if detail["type"] == "extra_forbidden" and len(place) == 1:
-            return f'There is no parameter "{name}". {choices(name, list(cls.model_fields))}'
-        if detail["type"] == "missing":
-            if len(place) > 1:
-                return f"{name} is missing; add it."
-            return (
-                f'The parameter "{name}" is needed: {cls.model_fields[name].description} Try --set {name}=….'
-            )
-        message = message.replace("Input should", "it must").replace("a valid", "a").replace("'", '"')
-        message = message.partition(", unable to")[0].replace("a integer", "a whole number")
-        return f"{name} is {json.dumps(detail['input'], default=str, ensure_ascii=False)[:80]}; {message}."
+        faults.setdefault(name, _explain(name, detail, schema if len(place) == 1 else None))
+    return list(faults.values())
+
+
+def _explain(name: str, detail: ErrorDetails, schema: type[BaseModel] | None) -> str:
+    message = detail["msg"].removeprefix("Value error, ").rstrip(".")
+    if not name:
+        return f"{message}."
+    if detail["type"] == "extra_forbidden":
+        way_out = (
+            choices(name, list(schema.model_fields)) if schema else "Check its spelling, or leave it out."
+        )
+        return f'There is no parameter "{name}". {way_out}'
+    if detail["type"] == "missing":
+        if schema and name in schema.model_fields:
+            return f'The parameter "{name}" is needed: {schema.model_fields[name].description} Try --set {name}=…'
+        return f"{name} is missing; add it."
+    message = message.replace("Input should", "it must").replace("a valid", "a").replace("'", '"')
+    message = message.partition(", unable to")[0].replace("a integer", "a whole number")
+    return f"{name} is {json.dumps(detail['input'], default=str, ensure_ascii=False)[:80]}; {message}."
 
 
 class DemandParameters(Parameters):

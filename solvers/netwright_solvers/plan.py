@@ -72,17 +72,17 @@ class Plan:
         """The plan as `--json` prints it."""
         document = {}
         for item in fields(self):
-            document[item.name] = _json_ready(getattr(self, item.name))
+            document[item.name] = json_ready(getattr(self, item.name))
             if item.name == "bound":
                 document["gap"] = self.gap
         return document
 
 
-def _json_ready(value: Any) -> Any:
+def json_ready(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _json_ready(item) for key, item in value.items()}
+        return {key: json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_json_ready(item) for item in value]
+        return [json_ready(item) for item in value]
     if isinstance(value, StrEnum):
         return value.value
     return value.isoformat() if isinstance(value, date) else value

@@ -79,6 +79,10 @@ class Problem:
     """The single numbers of the summary that a planner should see, each with its label."""
     methods: Mapping[str, Method]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Travel between processes by name."""
+        return import_module(f"{__package__}.registry").problem_named, (self.name,)
+
     @property
     def sign(self) -> int:
         """Multiply objectives and bounds by this, and less is better."""
