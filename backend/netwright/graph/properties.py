@@ -1,0 +1,71 @@
+"""The properties that are ours, and values on their way to and from Neo4j."""
+
+from datetime import date, time
+from typing import Any
+
+from neo4j import time as neo4j_time
+
+from netwright_solvers.errors import InputError
+from netwright_solvers.network import KINDS, Column, Kind, Network, fault_in_rows
+from netwright_solvers.problem import Problem
+from netwright_solvers.registry import problems
+
+PLAIN = frozenset({type(None), str, int, float, bool})
+
+
+def plan_property(problem: Problem) -> str:
+    return f"{problem.name}_plan"
+
+
+def published_names(problem: Problem, kind: Kind) -> list[str]:
+    """What publishing writes on each row of this kind: the decisions, in order, and then the plan's id."""
+    decisions = [f"{problem.name}_{decision.name}" for decision in problem.decisions_of(kind)]
+    return [*decisions, plan_property(problem)] if decisions else []
+
+
+def every_published_name(kind: Kind) -> set[str]:
+    return {name for problem in problems() for name in published_names(problem, kind)}
+
+
+def every_pin_name() -> set[str]:
+    return {problem.pin_name(item) for problem in problems() for item in problem.decisions if item.pin}
+
+
+def native(value: Any) -> Any:
+    """A value from the driver as a Network holds it."""
+    if type(value) in PLAIN:
+        return value
+    if isinstance(value, neo4j_time.Date | neo4j_time.DateTime):
+        return value.to_native()
+    return [native(item) for item in value] if type(value) is list else str(value)
+
+
+def native_column(values: Column) -> Column:
+    return values if PLAIN.issuperset(map(type, values)) else [native(value) for value in values]
+
+
+def is_storable(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        kinds = {float if type(item) is int else type(item) for item in value}
+        return len(kinds) <= 1 and not kinds & {list, tuple, type(None)} and all(map(is_storable, value))
+    if isinstance(value, int):
+        return -(2**63) <= value < 2**63
+    return value is None or isinstance(value, str | float | date | time)
+
+
+def check_storable(network: Network) -> None:
+    faults = []
+    if "network" in network.nodes.columns:
+        faults.append(
+            'Nodes have an attribute "network", which the graph needs for the network\'s name; rename it.'
+        )
+    for kind in KINDS:
+        table = network[kind]
+        for name, values in table.columns.items():
+            if (PLAIN - {int}).issuperset(map(type, values)):
+                continue
+            if rows := [row for row, value in enumerate(values) if not is_storable(value)]:
+                text = f"{name} is {values[rows[0]]!r:.80}; Neo4j holds text, numbers, dates, and flat lists of one of those."
+                faults.append(fault_in_rows(table, kind, rows, text))
+    if faults:
+        raise InputError(*faults)

@@ -1,0 +1,147 @@
+"""Write a network's nodes, links and demands into the graph, and take them out again."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from netwright.graph.layout import laid_out
+from netwright.graph.properties import check_storable, every_pin_name, every_published_name
+from netwright.graph.statements import statement
+from netwright.graph.transactions import BATCH, Tx, expect, send
+from netwright_solvers.errors import InputError, count, listing
+from netwright_solvers.network import KINDS, Kind, Links, Network, Pairs
+
+Kept = dict[tuple[str, str], dict[str, Any]]
+Advance = Callable[[int, int], None]
+"""Told how many rows have been sent, of how many."""
+
+
+def save(tx: Tx, name: str, network: Network, *, replace: bool, advance: Advance | None = None) -> list[str]:
+    """Replacing keeps pins and published decisions by id, and the nodes themselves. Gives its warnings."""
+    check_storable(network)
+    existing = _nodes(tx, name)
+    if existing and not replace:
+        raise InputError(
+            f'The database has nodes (:Node {{network: "{name}"}}) that are not Netwright\'s. Pick another name.'
+        )
+    kept = _kept(tx, name) if existing else {}
+    if existing:
+        _delete_relationships(tx, name, ":LINK|DEMAND")
+    elements = {id_: element for id_, element in existing if id_ in network.nodes.row_of}
+    staying = set(elements.values())
+    warnings = _delete_nodes(tx, [element for _, element in existing if element not in staying])
+    warnings += _lost_pins(kept, network, KINDS) + _set_aside(network)
+
+    total = sum(len(network[kind]) for kind in KINDS)
+    tick = _counter(total, advance)
+    nodes = [row | {"network": name} for row in _properties(network, "node", kept, tick)]
+    old = [(elements[row["id"]], row) for row in nodes if row["id"] in elements]
+    expect(sum(send(tx, statement("rows/overwrite_nodes"), old)), len(old))
+    new = [row for row in nodes if row["id"] not in elements]
+    created = (element for batch in send(tx, statement("rows/create_nodes"), new) for element in batch)
+    elements |= zip((row["id"] for row in new), created, strict=True)
+
+    ends = [elements[id_] for id_ in network.nodes.ids]
+    for kind in KINDS[1:]:
+        _create_relationships(tx, network, kind, ends, _properties(network, kind, kept, tick))
+    return warnings
+
+
+def save_demands(tx: Tx, name: str, network: Network, ends: list[str]) -> list[str]:
+    """Put the network's demands in place of the stored ones; `ends` are its nodes' element ids."""
+    check_storable(network)
+    kept = _kept(tx, name)
+    _delete_relationships(tx, name, ":DEMAND")
+    _create_relationships(tx, network, "demand", ends, _properties(network, "demand", kept, lambda: None))
+    return _lost_pins(kept, network, ("demand",))
+
+
+def erase(tx: Tx, name: str) -> list[str]:
+    _delete_relationships(tx, name, ":LINK|DEMAND")
+    return _delete_nodes(tx, [element for _, element in _nodes(tx, name)])
+
+
+def _nodes(tx: Tx, name: str) -> list[tuple[str, str]]:
+    return [(id_, element) for id_, element in tx.run(statement("rows/find_nodes"), network=name).value()[0]]
+
+
+def _kept(tx: Tx, name: str) -> Kept:
+    names = every_pin_name().union(*map(every_published_name, KINDS))
+    rows = tx.run(statement("rows/kept"), network=name, names=sorted(names))
+    return {(kind, id_): dict(values) for kind, id_, values in rows}
+
+
+def _lost_pins(kept: Kept, network: Network, kinds: tuple[Kind, ...]) -> list[str]:
+    pins = every_pin_name()
+    lost = [
+        f"{kind} {id_}"
+        for kind in kinds
+        for (kept_kind, id_), values in kept.items()
+        if kept_kind == kind and id_ not in network[kind].row_of and not pins.isdisjoint(values)
+    ]
+    return [f"Pins went with rows that the network no longer has: {listing(lost)}."] if lost else []
+
+
+def _set_aside(network: Network) -> list[str]:
+    names = [name for kind in KINDS for name in network[kind].columns if name in every_published_name(kind)]
+    warning = (
+        f"Only publishing writes {listing(dict.fromkeys(names))}, so each was stored with imported_ in front."
+    )
+    return [warning] if names else []
+
+
+def _counter(total: int, advance: Advance | None) -> Callable[[], None]:
+    done = 0
+
+    def tick() -> None:
+        nonlocal done
+        done += 1
+        if advance and (done % BATCH == 0 or done == total):
+            advance(done, total)
+
+    return tick
+
+
+def _properties(
+    network: Network, kind: Kind, kept: Kept, tick: Callable[[], None]
+) -> Iterator[dict[str, Any]]:
+    table, reserved = network[kind], every_published_name(kind)
+    columns = {
+        f"imported_{name}" if name in reserved else name: values for name, values in table.columns.items()
+    }
+    columns["id"] = table.ids
+    if isinstance(table, Links):
+        columns["directed"] = table.directed.tolist()
+    for values in zip(*columns.values(), strict=True):
+        tick()
+        row = dict(zip(columns, values, strict=True))
+        if kept:
+            row |= {
+                key: value for key, value in kept.get((kind, row["id"]), {}).items() if row.get(key) is None
+            }
+        yield row
+
+
+def _create_relationships(
+    tx: Tx, network: Network, kind: Kind, ends: list[str], properties: Iterator[dict[str, Any]]
+) -> None:
+    table = network[kind]
+    assert isinstance(table, Pairs)
+    sources, targets = (
+        map(ends.__getitem__, table.source.tolist()),
+        map(ends.__getitem__, table.target.tolist()),
+    )
+    cypher = laid_out("rows/create_relationships", None, type=f":{kind.upper()}")
+    expect(sum(send(tx, cypher, zip(sources, targets, properties, strict=True))), len(table))
+
+
+def _delete_relationships(tx: Tx, name: str, types: str) -> None:
+    tx.run(laid_out("rows/delete_relationships", None, type=types), network=name).consume()
+
+
+def _delete_nodes(tx: Tx, elements: list[str]) -> list[str]:
+    erased = dict.fromkeys(every_published_name("node"))
+    held = sum(send(tx, statement("rows/delete_nodes"), elements, erased=erased))
+    warning = (
+        f"Relationships of your own hold on to {count(held, 'node')}, which stay, without the label Node."
+    )
+    return [warning] if held else []

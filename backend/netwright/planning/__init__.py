@@ -1,0 +1,1 @@
+"""Pull, solve, check, publish: the one path that the command line, the API and schedules all take."""

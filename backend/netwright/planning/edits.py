@@ -1,0 +1,146 @@
+"""Change a stored network in place: attributes, pins, demands and default parameters."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from netwright.graph import networks
+from netwright.graph.database import Database
+from netwright.graph.properties import check_storable, every_published_name, is_storable
+from netwright.graph.pull import Pulled, pull
+from netwright.graph.save import save_demands
+from netwright.graph.transactions import Tx, update
+from netwright.planning.catalogue import stale_warnings
+from netwright_solvers.errors import InputError, NotFoundError, choices, listing
+from netwright_solvers.inputs import parse_pin
+from netwright_solvers.network import Kind, Network
+from netwright_solvers.registry import problem_named, problems
+from netwright_solvers.values import as_text
+
+SHAPE = ("id", "source", "target", "network", "directed")
+
+Change = tuple[Kind, str, str, Any]
+"""A kind, an id, an attribute and its new value."""
+
+
+def set_attributes(
+    database: Database, name: str, kind: Kind, id_: str, values: Mapping[str, Any]
+) -> list[str]:
+    """None removes an attribute. One that a problem reads must be fit for it."""
+    database.read(lambda tx: networks.find(tx, name)).must_be_imported("edit it")
+    return _change(
+        database, name, [(kind, id_, key, _checked(kind, key, value)) for key, value in values.items()]
+    )
+
+
+def set_pins(database: Database, name: str, problem: str, pins: Mapping[str, Any]) -> list[str]:
+    """Pins keyed `KIND:ID`, which then hold for every plan. None lifts one."""
+    return _change(
+        database, name, [parse_pin(problem_named(problem), key, value) for key, value in pins.items()]
+    )
+
+
+def set_params(database: Database, name: str, params: Mapping[str, Any]) -> list[str]:
+    """Change the network's default parameters. None removes one."""
+    known = sorted(
+        {key for problem in problems() for key in (problem.name, *problem.parameters.model_fields)}
+    )
+    if faults := [
+        f'No problem has a parameter "{key}". {choices(key, known)}'
+        for key, value in params.items()
+        if key not in known and value is not None
+    ]:
+        raise InputError(*faults)
+
+    def work(tx: Tx) -> None:
+        merged = networks.lock(tx, name).params | dict(params)
+        networks.describe(tx, name, params={key: value for key, value in merged.items() if value is not None})
+
+    database.write(work)
+    return stale_warnings(database, name)
+
+
+def revise(database: Database, name: str, change: Callable[[Network], Network]) -> list[str]:
+    """Store what `change` does to the demands and to the nodes' attributes, in one transaction."""
+
+    def work(tx: Tx) -> list[str]:
+        record = networks.lock(tx, name)
+        record.must_be_imported("load files into it")
+        pulled = pull(tx, record)
+        old, new = pulled.network, change(pulled.network)
+        if added := [id_ for id_ in new.nodes.ids if id_ not in old.nodes.row_of]:
+            raise InputError(
+                f'"{name}" has no node {listing(added)}. To add nodes, import it again with --replace.'
+            )
+        check_storable(new)
+        elements = [pulled.elements["node"][old.nodes.row_of[id_]] for id_ in new.nodes.ids]
+        changed = [
+            key
+            for key in old.nodes.columns | new.nodes.columns
+            if old.nodes.column(key) != new.nodes.column(key)
+        ]
+        if columns := {
+            key: new.nodes.column(key) for key in changed if key not in every_published_name("node")
+        }:
+            rows = [
+                (element, {key: values[row] for key, values in columns.items()})
+                for row, element in enumerate(elements)
+            ]
+            update(tx, "node", rows)
+        warnings = save_demands(tx, name, new, elements) if _demands(new) != _demands(old) else []
+        networks.describe(tx, name, units=new.units)
+        return [*new.warnings, *warnings]
+
+    return database.write(work) + stale_warnings(database, name)
+
+
+def _demands(network: Network) -> dict[str, Any]:
+    demands, node = network.demands, network.nodes.ids
+    return {
+        id_: (node[demands.source[row]], node[demands.target[row]], demands.attributes(row))
+        for row, id_ in enumerate(demands.ids)
+    }
+
+
+def _checked(kind: Kind, key: str, value: Any) -> Any:
+    if not key.strip() or key in SHAPE or key in every_published_name(kind):
+        raise InputError(
+            f'"{key}" cannot be edited: it is part of the network\'s shape, or a published decision.'
+        )
+    declared = [
+        item.type
+        for problem in problems()
+        for item in problem.reads()
+        if item.kind == kind and item.covers(key)
+    ]
+    for value_type in declared:
+        [parsed], bad = value_type.parse_column([value])
+        if not bad:
+            # Numbers that come as numbers are kept as they are: 5 does not turn into 5.0.
+            return value if type(value) is int and value_type.name == "number" else parsed
+    if declared:
+        raise InputError(declared[0].complaint(key, value))
+    if not is_storable(value):
+        raise InputError(
+            f'{key} is "{as_text(value)[:80]}"; it must be text, a number, or a flat list of one of those.'
+        )
+    return value
+
+
+def _change(database: Database, name: str, changes: list[Change]) -> list[str]:
+    def work(tx: Tx) -> None:
+        pulled = pull(tx, networks.lock(tx, name))
+        for kind, id_, key, value in changes:
+            update(tx, kind, [(_element(pulled, kind, id_), {key: value})])
+        networks.describe(tx, name)
+
+    database.write(work)
+    return stale_warnings(database, name)
+
+
+def _element(pulled: Pulled, kind: Kind, id_: str) -> str:
+    table = pulled.network[kind]
+    if id_ not in table.row_of:
+        raise NotFoundError(
+            f'"{pulled.record.name}" has no {kind} "{id_}". Its {kind}s are {listing(table.ids)}.'
+        )
+    return pulled.elements[kind][table.row_of[id_]]

@@ -1,0 +1,107 @@
+"""What somebody asks to have planned, and the part of a stored network that it comes to."""
+
+from dataclasses import replace
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field
+
+from netwright.graph.database import Database
+from netwright.graph.pull import Pulled, select_links
+from netwright_solvers.errors import InputError, choices, count, listing
+from netwright_solvers.inputs import with_pins
+from netwright_solvers.network import Network, adapt, attribute_key, fault_in_rows, with_columns
+from netwright_solvers.parameters import Settings
+from netwright_solvers.registry import problem_named
+from netwright_solvers.values import LIMIT, NUMBER
+
+
+class Request(Settings):
+    problem: str = Field(description="The problem to solve.")
+    network: str = Field(description="The name of a stored network.")
+    params: dict[str, Any] = Field({}, description="The problem's parameters.")
+    where: str | None = Field(None, description="A Cypher condition on a link l and its ends a and b.")
+    mapping: dict[str, str] = Field({}, description="By KIND.ATTRIBUTE, the attribute to read it from.")
+    defaults: dict[str, Any] = Field({}, description="By KIND.ATTRIBUTE, the value where it is missing.")
+    pins: dict[str, Any] = Field({}, description="By KIND:ID, a pin for this plan alone; null lifts one.")
+    without: list[str] = Field([], description="What if these links were out?")
+    scale: dict[str, Annotated[float, Field(ge=0)]] = Field(
+        {}, description="What if each KIND.ATTRIBUTE were multiplied by this?"
+    )
+    publish: bool = Field(True, description="Publish the plan. A what-if is never published.")
+
+    @property
+    def what_if(self) -> bool:
+        return bool(self.without or self.scale)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", include=set(Request.model_fields))
+
+    def unpublished(self) -> Self:
+        return self.model_copy(update={"publish": False})
+
+    def question(self) -> str:
+        """The same for two requests that give a solver the same input."""
+        return self.model_dump_json(exclude={*Settings.model_fields, "publish"})
+
+    def selected(self, database: Database) -> set[str] | None:
+        """The links that `where` picks. The user's Cypher runs apart, in a transaction that cannot write."""
+        return select_links(database, self.network, self.where) if self.where else None
+
+    def applied_to(self, pulled: Pulled, selected: set[str] | None) -> Network:
+        network = adapt(pulled.network, self.mapping, self.defaults)
+        network = with_pins(problem_named(self.problem), network, self.pins)
+        if unknown := [id_ for id_ in self.without if id_ not in network.links.row_of]:
+            raise InputError(
+                f"--without: there is no link {listing(unknown)}. The links are {listing(network.links.ids)}."
+            )
+        if selected is not None:
+            rows = [row for row, element in enumerate(pulled.elements["link"]) if element in selected]
+            if not rows:
+                raise InputError(
+                    f"--where {self.where!r} selects no link. See what they hold with: netwright networks show {self.network}"
+                )
+            network = _part(network, rows)
+        if out := set(self.without):
+            rows = [row for row, id_ in enumerate(network.links.ids) if id_ not in out]
+            network = replace(network, links=network.links.take(rows))
+        for key, factor in self.scale.items():
+            network = _scaled(network, key, factor)
+        return network
+
+
+def _part(network: Network, rows: list[int]) -> Network:
+    """These links, their ends, and the demands between those."""
+    links = network.links.take(rows)
+    nodes = np.union1d(links.source, links.target)
+    renumbered = np.full(len(network.nodes), -1, dtype=np.int64)
+    renumbered[nodes] = np.arange(len(nodes))
+    inside = (renumbered[network.demands.source] >= 0) & (renumbered[network.demands.target] >= 0)
+    demands = network.demands.take(np.flatnonzero(inside).tolist())
+    outside = [network.demands.ids[row] for row in np.flatnonzero(~inside)]
+    warning = (
+        f"Left out {count(len(outside), 'demand')} with an end outside the selected part: {listing(outside)}."
+    )
+    return replace(
+        network,
+        nodes=network.nodes.take(nodes.tolist()),
+        links=replace(links, source=renumbered[links.source], target=renumbered[links.target]),
+        demands=replace(demands, source=renumbered[demands.source], target=renumbered[demands.target]),
+        warnings=(*network.warnings, warning) if outside else network.warnings,
+    )
+
+
+def _scaled(network: Network, key: str, factor: float) -> Network:
+    kind, name = attribute_key(key)
+    table = network[kind]
+    if name not in table.columns:
+        raise InputError(f'--scale {key}: no {kind} has "{name}". {choices(name, list(table.columns))}')
+    given = table.columns[name]
+    numbers, bad = NUMBER.parse_column(given)
+    if bad := [row for row in bad if LIMIT.parse_column([given[row]])[1]]:  # Unlimited stays unlimited.
+        raise InputError(fault_in_rows(table, kind, bad, NUMBER.complaint(name, given[bad[0]])))
+    # To 15 digits, so that 1.1 × 3 is the decimal 3.3 and ties stay ties.
+    scaled = [
+        old if n is None else float(f"{n * factor:.15g}") for old, n in zip(given, numbers, strict=True)
+    ]
+    return with_columns(network, kind, {name: scaled})

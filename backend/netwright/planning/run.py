@@ -1,0 +1,103 @@
+"""One run: pull and check the input, solve, then store and publish in one transaction."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from datetime import UTC, datetime
+from typing import Any
+
+from netwright.graph import networks, plans
+from netwright.graph.database import Database
+from netwright.graph.plans import StoredPlan
+from netwright.graph.publish import publish
+from netwright.graph.pull import Pulled, pull, pull_whole
+from netwright.graph.transactions import Tx
+from netwright.planning.request import Request
+from netwright.planning.staleness import fingerprint_now
+from netwright_solvers.errors import InputError
+from netwright_solvers.findings import Progress
+from netwright_solvers.plan import Plan, StoppedBy
+from netwright_solvers.registry import problem_named
+from netwright_solvers.replay import Case
+from netwright_solvers.solve import solve
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A request with the input that it came to when it was pulled."""
+
+    request: Request
+    case: Case
+    fingerprint: str
+
+
+def plan(
+    database: Database, request: Request, *, by: str, progress: Callable[[Progress], None] | None = None
+) -> tuple[StoredPlan, Prepared]:
+    prepared = prepare(database, request)
+    found = solve(prepared.case, request, progress=progress)
+    selected = request.selected(database)
+    return database.write(lambda tx: record(tx, prepared, found, selected, by=by)), prepared
+
+
+def prepare(database: Database, request: Request) -> Prepared:
+    problem = problem_named(request.problem)
+    problem.method(request.method)
+    selected = request.selected(database)
+    network = request.applied_to(pull_whole(database, request.network), selected)
+    case = Case.of(problem, network, request.params)
+    return Prepared(request, case, case.inputs.fingerprint())
+
+
+def new_id() -> str:
+    """Never all digits, nor like 12e345, which a spreadsheet or JSON would take for a number."""
+    return secrets.choice("abcdf") + secrets.token_hex(6)[1:]
+
+
+def record(
+    tx: Tx, prepared: Prepared, found: Plan, selected: set[str] | None, *, by: str, **origin: Any
+) -> StoredPlan:
+    """Store the plan, and publish it if that was asked for and nothing speaks against it.
+
+    `selected` is what the request's `where` picks now. `origin` names the job, sweep or schedule.
+    """
+    request = prepared.request
+    locked = networks.lock(tx, request.network)
+    try:
+        pulled: Pulled | None = pull(tx, locked)
+    except InputError:  # Somebody broke the network meanwhile; the plan is worth keeping all the same.
+        pulled = None
+    stale = pulled is None or fingerprint_now(request, pulled, selected) != prepared.fingerprint
+    stored = StoredPlan(
+        **{item.name: getattr(found, item.name) for item in fields(Plan)},
+        **origin,
+        id=new_id(),
+        network=request.network,
+        created=datetime.now(UTC),
+        headline=found.summary.get("headline"),
+        stale=stale,
+        where=request.where,
+        what_if=request.what_if,
+        fingerprint=prepared.fingerprint,
+        request=request.to_dict(),
+    )
+    wanted = request.publish and found.found and not request.what_if
+    if wanted and (obstacle := _obstacle(tx, stored)):
+        stored, wanted = replace(stored, warnings=(*stored.warnings, obstacle)), False
+    plans.store(tx, stored)
+    return publish(tx, pulled, stored, by=by) if wanted and pulled else stored
+
+
+def _obstacle(tx: Tx, stored: StoredPlan) -> str | None:
+    how = f"To publish it: netwright plans publish {stored.id}"
+    if stored.stale:
+        return (
+            "The input changed during the solve, so this plan was stored as stale, not published. Plan again."
+        )
+    if stored.stopped_by is StoppedBy.CANCELLED:
+        return f"The solve was cancelled, so this plan was stored, not published. {how}"
+    current = plans.published(tx, stored.network, stored.problem) if stored.where else None
+    if current and current.where != stored.where:
+        scope = f"the part {current.where!r}" if current.where else "the whole network"
+        return f"Plan {current.id} is published for {scope}, so this plan for a part was stored, not published. {how}"
+    return None

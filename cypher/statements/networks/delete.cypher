@@ -1,0 +1,11 @@
+// The record, with its plans, jobs and schedules.
+MATCH (n:Network:Netwright {name: $network})
+CALL (n) {
+  MATCH (n)<-[:FOR]-(:Plan)-[:DECIDED]->(d:PlanDecision)
+  DETACH DELETE d
+}
+CALL (n) {
+  MATCH (n)<-[:FOR]-(record:Plan|PlanJob|PlanSchedule)
+  DETACH DELETE record
+}
+DETACH DELETE n

@@ -1,0 +1,2 @@
+MATCH (n:Network:Netwright {name: $network})
+RETURN properties(n)

@@ -1,0 +1,3 @@
+MATCH (n:Network:Netwright)
+RETURN properties(n)
+ORDER BY n.name

@@ -1,0 +1,3 @@
+MATCH (n:Network:Netwright {name: $network})
+CREATE (p:Plan)-[:FOR]->(n)
+SET p = $properties

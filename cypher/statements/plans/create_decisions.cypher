@@ -1,0 +1,5 @@
+MATCH (p:Plan {id: $id})
+UNWIND $rows AS row
+CREATE (p)-[:DECIDED]->(d:PlanDecision)
+SET d = row
+RETURN count(d)

@@ -1,0 +1,2 @@
+MATCH (:Plan {id: $id})-[:DECIDED]->(d:PlanDecision)
+RETURN collect(properties(d))

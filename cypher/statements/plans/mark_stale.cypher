@@ -1,0 +1,3 @@
+UNWIND $rows AS row
+MATCH (p:Plan {id: row[0]})
+SET p.stale = row[1]

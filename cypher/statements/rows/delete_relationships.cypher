@@ -1,0 +1,2 @@
+MATCH (:Node {network: $network})-[r<<type>>]->(:Node {network: $network})
+DELETE r

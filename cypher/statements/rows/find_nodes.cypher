@@ -1,0 +1,2 @@
+MATCH (a:Node {network: $network})
+RETURN collect([toStringOrNull(a.id), elementId(a)])

@@ -1,0 +1,156 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from netwright import InputError
+from netwright.planning import history, run
+from netwright.planning.diff import diff
+from netwright.planning.request import Request
+from tests.networks import SHIPMENTS, roads
+
+SET_TOWN = "MATCH (:Node {network: $name})-[l:LINK {id: 'town'}]->() SET l += $values"
+
+
+@pytest.fixture
+def record(database, stored):
+    """Store chosen decisions as a solve's result would be stored, without the time that a solve takes."""
+
+    def work(closed=(), meanwhile=lambda: None, fail=False, **options):
+        prepared = run.prepare(database, Request(problem="hazmat", network=stored, **options))
+        plan = prepared.case.replay(
+            prepared.case.chosen_in({"links": {id_: {"open": False} for id_ in closed}}), "auto"
+        )
+        meanwhile()
+        selected = prepared.request.selected(database)
+
+        def in_transaction(tx):
+            result = run.record(tx, prepared, plan, selected, by="test")
+            if fail:
+                raise KeyboardInterrupt
+            return result
+
+        return database.write(in_transaction)
+
+    return work
+
+
+def test_a_plan_is_published_on_links_and_demands_and_stored_whole(store, stored, cypher, published):
+    plan = store.plan("hazmat", stored)
+    assert (plan.status, plan.objective, plan.published, plan.published_by) == ("optimal", 4, True, "python")
+    assert published() == (["town"], [plan.id])
+    assert cypher("MATCH (:Node {network: $name})-[d:DEMAND]->() RETURN d.hazmat_path AS path") == [
+        {"path": ["ring1", "ring2"]}
+    ]
+    assert store.get_plan(plan.id).to_dict() == plan.to_dict()
+    assert cypher(
+        "MATCH (:Network {name: $name})<-[:FOR]-(p:Plan {published: true})-[:DECIDED]->(d {open: false}) "
+        "RETURN p.gap AS gap, p.param_ties AS ties, d.id AS link"
+    ) == [{"gap": 0, "ties": "best", "link": "town"}]
+
+
+def test_an_infeasible_or_failed_run_leaves_the_published_plan(store, stored, record, published):
+    good = record(["town"])
+    bad = store.plan("hazmat", stored, pins={"link:town": False, "link:ring1": False})
+    assert (bad.status, bad.published) == ("infeasible", False)
+    assert "fuel" in bad.explanation
+    with pytest.raises(KeyboardInterrupt):
+        record(["spur"], fail=True)
+    assert published() == (["town"], [good.id])
+    assert {plan.id: plan.published for plan in store.plans(stored)} == {good.id: True, bad.id: False}
+    with pytest.raises(InputError, match="no decisions to publish"):
+        store.publish(bad.id)
+
+
+def test_publishing_an_earlier_plan_rolls_back(store, stored, record, published):
+    first, second = record(["town"]), record(["spur"])
+    assert published() == (["spur"], [second.id])
+    store.publish(first.id)
+    assert published() == (["town"], [first.id])
+    assert [plan.id for plan in store.plans(stored) if plan.published] == [first.id]
+    changes = diff(store.get_plan(first.id), store.get_plan(second.id))
+    assert (changes["objective_change"], sorted(changes["changed"]["links"])) == (16, ["spur", "town"])
+    assert changes["demands"]["fuel"]["path"] == {"before": ["ring1", "ring2"], "after": ["town"]}
+
+
+def test_an_edit_behind_our_back_makes_a_plan_stale_until_it_is_undone(store, record, cypher):
+    plan = record(["town"])
+    for values, stale in (
+        ({"zone": "east"}, False),
+        ({"risk": 9}, True),
+        ({"risk": "?"}, True),
+        ({"risk": 10}, False),
+    ):
+        cypher(SET_TOWN, values=values)
+        assert store.get_plan(plan.id).stale is stale
+        assert cypher("MATCH (p:Plan {id: $id}) RETURN p.stale AS stale", id=plan.id) == [{"stale": stale}]
+
+
+def test_a_plan_whose_input_changed_during_the_solve_is_stored_as_stale(record, cypher, published):
+    plan = record(["town"], meanwhile=lambda: cypher(SET_TOWN, values={"risk": 0}))
+    assert (plan.stale, plan.published, published()) == (True, False, ([], ["none"]))
+
+
+def test_a_stale_plan_is_published_only_if_it_still_holds_or_by_force(store, record, cypher, published):
+    plan = record(["town"], publish=False)
+    cypher(SET_TOWN, values={"pin_hazmat_open": True})
+    with pytest.raises(InputError, match="does not hold on today's data"):
+        store.publish(plan.id)
+    assert published() == ([], ["none"])
+    assert store.publish(plan.id, force=True).stale
+    cypher(SET_TOWN, values={"pin_hazmat_open": None, "risk": 12})
+    assert "still hold" in store.publish(plan.id).warnings[-1]
+
+
+def test_a_plan_for_a_part_does_not_replace_one_of_another_scope(store, stored, record, published):
+    store.import_network(
+        stored, roads(demands=[*SHIPMENTS, {"source": "a", "target": "d", "volume": 1}]), replace=True
+    )
+    whole, part = record(), record(["town"], where="l.zone = 'south' AND a.id <> b.id // south")
+    assert (set(part.links), part.published) == ({"town", "ring1", "ring2"}, False)
+    assert "Left out 1 demand" in part.warnings[0]
+    assert f"netwright plans publish {part.id}" in part.warnings[-1]
+    assert published() == ([], [whole.id])
+    store.publish(part.id)
+    assert published() == (["town"], sorted([part.id, "none"]))
+    assert record(where=part.where).published
+    assert record().published
+
+
+@pytest.mark.parametrize(
+    ("where", "message"),
+    [
+        ("l.zone = 'west'", "selects no link"),
+        ("true) DETACH DELETE a WITH a, l WHERE (true", "--where"),
+        ("c.id = 1", "--where"),
+    ],
+)
+def test_a_bad_where_is_refused(store, stored, where, message):
+    with pytest.raises(InputError, match=message):
+        store.plan("hazmat", stored, where=where)
+    assert len(store.get_network(stored).nodes) == 4
+
+
+def test_a_what_if_changes_nothing_and_cannot_be_published(store, stored, record, published):
+    plan = record(without=["town"], scale={"demand.volume": 1.2})
+    assert (plan.objective, plan.what_if, store.get_plan(plan.id).stale) == (pytest.approx(4.8), True, False)
+    assert published() == ([], ["none"])
+    assert store.get_network(stored).demands.column("volume") == [2]
+    with pytest.raises(InputError, match="what-if"):
+        store.publish(plan.id)
+
+
+def test_publishes_that_race_leave_one_whole_plan(store, stored, record, published):
+    plans = {record([link], publish=False).id: link for link in ("town", "spur", "ring1", "ring2")}
+    with ThreadPoolExecutor(4) as pool:
+        for _ in range(5):
+            list(pool.map(store.publish, plans))
+            [winner] = [plan.id for plan in store.plans(stored) if plan.published]
+            assert published() == ([plans[winner]], [winner])
+
+
+def test_a_published_plan_is_deleted_only_with_its_decisions(database, store, stored, record, published):
+    plan = record(["town"])
+    with pytest.raises(InputError, match="--withdraw"):
+        history.delete_plan(database, plan.id)
+    history.delete_plan(database, plan.id, withdraw_it=True)
+    assert (published(), store.plans(stored)) == (([], ["none"]), [])
