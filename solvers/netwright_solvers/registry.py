@@ -7,8 +7,11 @@ from netwright_solvers.problem import Problem
 
 NAMES = [
     "hazmat",
+    "energy",
     "equipment",
     "influence",
+    "tree",
+    "supply",
 ]
 
 
