@@ -1,0 +1,30 @@
+"""The bundled examples: each is a folder in the folder format, with an example.json that says what it is for."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from netwright_solvers.errors import NotFoundError, choices
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    problem: str
+    about: str
+    folder: Path
+
+
+def examples() -> list[Example]:
+    found = []
+    for path in sorted(Path(__file__).parent.glob("*/example.json")):
+        note = json.loads(path.read_text(encoding="utf-8"))
+        found.append(Example(path.parent.name, note["problem"], note["about"], path.parent))
+    return found
+
+
+def example_folder(name: str) -> Path:
+    folders = {example.name: example.folder for example in examples()}
+    if name not in folders:
+        raise NotFoundError(f'There is no example "{name}". {choices(name, list(folders))}')
+    return folders[name]

@@ -1,0 +1,73 @@
+"""Which format a file is in, by its content, and the reader for it."""
+
+import re
+from importlib import import_module
+
+from netwright.formats.decoding import marked_encoding
+from netwright.formats.files import File
+from netwright.formats.sheet import Context, Sheet
+from netwright_solvers.errors import InputError, choices
+
+READERS = {
+    "csv": "delimited",
+    "tsv": "delimited",
+    "edgelist": "delimited",
+    "excel": "excel",
+    "matrixmarket": "matrix_market",
+    "sndlib": "sndlib_native",
+    "sndlib-xml": "sndlib_xml",
+    "tntp": "tntp",
+    "graphml": "graphml",
+    "gml": "gml",
+    "geojson": "geojson",
+    "dimacs": "dimacs",
+    "node-link": "node_link",
+}
+ALIASES = {
+    "xlsx": "excel",
+    "mtx": "matrixmarket",
+    "snap": "edgelist",
+    "konect": "edgelist",
+    "json": "node-link",
+}
+SIGNS = {
+    "matrixmarket": r"(?i)\A%%MatrixMarket",
+    "sndlib": r"\A\?SNDlib|^(NODES|LINKS|DEMANDS) *\( *$",
+    "graphml": r"(?s)\A<.*<(\w+:)?graphml\b|\A<(\w+:)?graphml\b",
+    "sndlib-xml": r"(?s)\A(?=<).*<(\w+:)?network\b",
+    "tntp": r"(?i)^<(NUMBER OF \w+|END OF METADATA)>|\Anode[ \t]+x[ \t]+y[ \t]+;",
+    "gml": r'\A(?:(?:#.*|\w+[ \t]+(?:"[^"]*"|[\d.]+))\s+){0,50}+graph\s*\[',
+    "dimacs": r"\A(?:c(?:[ \t].*)?\n\s*)*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+",
+}
+
+
+def format_named(name: str) -> str:
+    name = ALIASES.get(name.lower(), name.lower())
+    if name not in READERS:
+        raise InputError(f'There is no format "{name}". {choices(name, list(READERS))}')
+    return name
+
+
+def detect(file: File) -> str:
+    if file.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return "excel"
+    opening = file.data[: 2**16].decode(marked_encoding(file.data) or "latin-1", "ignore")
+    opening = re.sub(r"\r\n?", "\n", opening).lstrip()
+    if re.match(r'\{\s*["}]|\[\s*[{\[\]]', opening):
+        geographic = re.search(r'"type"\s*:\s*"Feature(Collection)?"|"features"\s*:\s*\[\s*[{\]]', opening)
+        return "geojson" if geographic else "node-link"
+    for name, sign in SIGNS.items():
+        if re.search(sign, opening, re.MULTILINE):
+            return name
+    if re.match(r"(?i)<(\?xml|!doctype|html)", opening):
+        raise InputError(f"{file.name} is XML or HTML, but neither GraphML nor SNDlib. Is it the right file?")
+    return "csv"
+
+
+def sheets_in(file: File, context: Context, given: str | None) -> list[Sheet]:
+    name = given or detect(file)
+    if name == "sndlib" and detect(file) == "sndlib-xml":
+        name = "sndlib-xml"
+    context.guess(file.name, format=name)
+    sheets: list[Sheet] = import_module(f"{__package__}.{READERS[name]}").read(file, context)
+    return sheets

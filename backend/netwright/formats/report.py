@@ -1,0 +1,69 @@
+"""What a reading found and guessed, and what the network is ready for."""
+
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from netwright.formats.exact import type_of
+from netwright.formats.sheet import Context, Sheet
+from netwright_solvers.errors import InputError
+from netwright_solvers.network import KINDS, Kind, Network
+from netwright_solvers.plan import json_ready
+from netwright_solvers.registry import problems
+from netwright_solvers.replay import Case
+from netwright_solvers.values import as_text, plain
+
+
+@dataclass(frozen=True)
+class Report:
+    network: Network
+    files: list[dict[str, Any]]
+    """For each file or worksheet: its format, encoding, separator, decimal mark and columns."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The report as `inspect --json` prints it."""
+        network = self.network
+        matrices = {as_text(name) for name in network.demands.column("matrix") if name is not None}
+        return {
+            "nodes": len(network.nodes),
+            "links": len(network.links),
+            "demands": len(network.demands),
+            "one_way_links": int(network.links.directed.sum()),
+            "warnings": list(network.warnings),
+            "matrices": sorted(matrices),
+            "attributes": {kind: list(network[kind].columns) for kind in KINDS},
+            "units": network.units,
+            "params": json_ready(plain(network.params)),
+            "files": self.files,
+            "problems": readiness(network),
+        }
+
+
+def readiness(network: Network) -> dict[str, dict[str, Any]]:
+    """For each problem, whether it could be solved as the network stands, and what it lacks if not."""
+    found = {}
+    for problem in problems():
+        lacks = []
+        try:
+            Case.of(problem, network, {})
+        except InputError as error:
+            lacks = error.faults
+        found[problem.name] = {"ready": not lacks, "lacks": lacks}
+    return found
+
+
+def describe_columns(sheet: Sheet, kind: Kind, context: Context) -> None:
+    described = context.guesses.setdefault(sheet.file, {}).setdefault("columns", [])
+    for name, values in sheet.columns.items():
+        if samples := list(islice((value for value in values if value is not None), 100)):
+            type_name = "list" if isinstance(samples[0], list) else type_of(samples)
+            described.append(
+                {
+                    "kind": kind,
+                    "column": sheet.headers[name],
+                    "attribute": name,
+                    "type": "text" if type_name == "json" else type_name,
+                    "missing": values.count(None),
+                    "samples": list(dict.fromkeys(as_text(value)[:60] for value in samples))[:3],
+                }
+            )

@@ -1,0 +1,152 @@
+"""What every reader is given, and what it gives back."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from netwright.formats import limits
+from netwright_solvers.errors import InputError
+from netwright_solvers.network import Column, Kind, Table, attribute_key, fault_in_rows
+
+Progress = Callable[[str, float], None]
+"""Told the name of the step, and how much of it is done, from 0 to 1."""
+
+SHAPE: dict[Kind, tuple[str, ...]] = {
+    "node": ("id",),
+    "link": ("id", "source", "target", "directed"),
+    "demand": ("id", "source", "target"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How to read. `mapping`, `defaults` and `units` are keyed by `KIND.ATTRIBUTE`."""
+
+    format: str | None = None
+    directed: bool | None = None
+    complete: bool = False
+    mapping: Mapping[str, str] | None = None
+    defaults: Mapping[str, Any] | None = None
+    units: Mapping[str, str] | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    header: bool | None = None
+    progress: Progress | None = None
+
+
+def of_kind(keyed: Mapping[str, Any] | None, kind: Kind) -> dict[str, Any]:
+    """The entries for one kind, by attribute."""
+    entries = ((attribute_key(key), value) for key, value in (keyed or {}).items())
+    return {name: value for (owner, name), value in entries if owner == kind}
+
+
+@dataclass(kw_only=True)
+class Sheet:
+    """Rows of one kind from one file, before their columns are named and typed."""
+
+    kind: Kind | None
+    """None for a table that does not say what it holds."""
+    file: str
+    columns: dict[str, Column]
+    lines: Sequence[int] | None = None
+    typed: bool = False
+    """The format has types of its own, so text that looks like a number is still text."""
+    by_hand: bool = False
+    """People wrote it: the case of its headers means nothing, and its decimal mark must be found."""
+    separator: str | None = None
+    directed: bool = False
+    """What the format says of a link that does not say."""
+    types: dict[str, str] = field(default_factory=dict)
+    """The columns that we wrote ourselves, which keep their names and types."""
+    units: dict[str, str] = field(default_factory=dict)
+    params: dict[str, Any] = field(default_factory=dict)
+    headers: dict[str, str] = field(default_factory=dict)
+    """Once the columns are named: what the file called each."""
+
+    def __len__(self) -> int:
+        return max(map(len, self.columns.values()), default=0)
+
+    def fault(self, rows: Sequence[int], text: str) -> str:
+        """One message for rows with the same fault; `text` describes the first."""
+        lines = self.lines and [self.lines[row] for row in rows]
+        table = Table(ids=[f"number {row + 1}" for row in rows], file=self.file, lines=lines or None)
+        message = fault_in_rows(table, self.kind or "link", range(len(rows)), text)
+        return message if message.startswith(self.file) else f"{self.file}: {message}"
+
+
+@dataclass
+class Context:
+    """The options of one reading, and all that it has to tell the user."""
+
+    options: Options
+    faults: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    guesses: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def guess(self, file: str, **found: Any) -> None:
+        self.guesses.setdefault(file, {}).update(found)
+
+    def warn(self, file: str, text: str) -> None:
+        self.warnings.append(f"{file}: {text}")
+
+    def advance(self, step: str, done: float) -> None:
+        if self.options.progress:
+            self.options.progress(step, done)
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InputError(*dict.fromkeys(self.faults))
+
+
+class Records:
+    """Gathers rows by column, one dictionary at a time."""
+
+    def __init__(self, file: str, rows: Iterable[Mapping[str, Any]] = ()) -> None:
+        self.file = file
+        self.columns: dict[str, Column] = {}
+        self.lines: list[int] = []
+        for row in rows:
+            self.add(row)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def add(self, row: Mapping[str, Any], line: int = 0) -> None:
+        if not row.keys() <= self.columns.keys():
+            self.columns |= {name: [None] * len(self) for name in row if name not in self.columns}
+        check_size(self.file, len(self), len(self.columns))
+        for name, values in self.columns.items():
+            values.append(row.get(name))
+        self.lines.append(line)
+
+    def sheet(self, kind: Kind | None, **how: Any) -> Sheet:
+        lines = self.lines if any(self.lines) else None
+        return Sheet(kind=kind, file=self.file, columns=self.columns, lines=lines, **how)
+
+
+def check_size(file: str, rows: int, columns: int) -> None:
+    if columns > limits.MOST_COLUMNS or rows > limits.MOST_ROWS or rows * columns > limits.MOST_CELLS:
+        raise InputError(
+            f"{file} is past the limit of {limits.MOST_COLUMNS:,} columns, {limits.MOST_ROWS:,} rows or "
+            f"{limits.MOST_CELLS:,} cells in a table. Leave out what the plan does not need."
+        )
+
+
+def numbered_nodes(file: str, announced: int, links: int) -> Sheet:
+    """The nodes 1 to n of a format that only says how many there are."""
+    if not 0 <= announced <= 2 * links + limits.MOST_UNLISTED_NODES:
+        raise InputError(
+            f"{file} announces {announced:,} nodes for {links:,} links; at most "
+            f"{limits.MOST_UNLISTED_NODES:,} may be without a link. Correct its header."
+        )
+    return Sheet(kind="node", file=file, columns={"id": [str(n + 1) for n in range(announced)]})
+
+
+def check_count(file: str, noun: str, announced: int, found: int) -> None:
+    if announced != found:
+        raise InputError(
+            f"{file} announces {announced:,} {noun} and holds {found:,}. "
+            "If the file is whole and was changed on purpose, correct its header."
+        )
