@@ -1,0 +1,1 @@
+"""Which routers and links may sleep."""

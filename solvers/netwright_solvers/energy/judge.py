@@ -1,0 +1,124 @@
+"""Route a design as the network would, and offer it if it is the best so far."""
+
+import threading
+
+import numpy as np
+
+from netwright_solvers.energy.crowded import FlowProgramme, single_paths
+from netwright_solvers.energy.designs import drop_idle, power_of, switch_off
+from netwright_solvers.energy.fabric import fabric_of
+from netwright_solvers.energy.infeasibility import (
+    ASLEEP,
+    AWAKE,
+    FREE,
+    State,
+    decisions_of,
+    explain,
+    pinned_state,
+)
+from netwright_solvers.energy.instance import Instance
+from netwright_solvers.energy.routing import exposure, overflow
+from netwright_solvers.network import Floats
+from netwright_solvers.search import Search
+
+
+class Judge:
+    """Every method's designs pass through here. It is safe to share between threads."""
+
+    def __init__(self, instance: Instance, search: Search) -> None:
+        self.instance, self.search = instance, search
+        self.pinned = pinned_state(instance)
+        self.fabric = fabric_of(instance)
+        self.vital = np.empty(len(instance.link_power), np.bool_)
+        self.unavoidable = exposure(self.fabric, np.full_like(self.pinned, AWAKE), self.vital)
+        """The exposure to failures with everything awake, which comes from the `vital` links."""
+        self.effort = 0
+        """Programmes solved so far: a measure of work that is the same on every run."""
+        self._programmes = threading.local()
+
+    def check_possible(self) -> None:
+        """Raise Infeasible if nothing could carry the traffic, however it were routed."""
+        excess = overflow(self.fabric, self.pinned, np.empty(len(self.fabric.limit)))
+        if excess == np.inf or not self.is_safe(self.pinned) or (excess and self._split(self.pinned) is None):
+            raise explain(self.instance)
+
+    def is_safe(self, state: State) -> bool:
+        return (
+            not self.fabric.redundant or exposure(self.fabric, state, self.vital.copy()) == self.unavoidable
+        )
+
+    def loads(self, state: State) -> Floats | None:
+        """What the routing puts on each lane, using all that is not asleep; None if the traffic does not fit."""
+        load = np.empty(len(self.fabric.limit))
+        excess = overflow(self.fabric, state, load)
+        if not excess:
+            return load
+        if excess == np.inf or self.fabric.ecmp or (split := self._split(state)) is None:
+            return None
+        if not self.fabric.split:
+            self.effort += 50
+            return single_paths(self.instance, self.fabric, state, self.search)
+        thrifty = self._programme("power", self.fabric.per_unit).solve(state, split) if self._thrift else None
+        # A demand too small for the programme to see still needs its path.
+        return np.maximum(split if thrifty is None else thrifty, self._specks(state))
+
+    def consider(self, state: State, load: Floats | None = None) -> float:
+        """The power with all awake that is not asleep, or infinity if that breaks a rule.
+
+        The best design so far is offered, less whatever it has no use for.
+        """
+        design = (state != ASLEEP).astype(np.int8)
+        if not self._is_allowed(design) or (load := self.loads(design) if load is None else load) is None:
+            return np.inf
+        power = power_of(self.fabric, design, load)
+        design = self._without_idle(design, load)
+        if (least := power_of(self.fabric, design, load)) < self.search.best * (1 - 1e-12):
+            self.search.offer(decisions_of(self.instance, design), least)
+        return power
+
+    def best(self) -> State | None:
+        """The best design so far; failing that, the earlier plan, which may no longer work."""
+        if not (known := self.search.decisions or self.search.start):
+            return None
+        return np.concatenate([known.links["awake"], known.nodes["awake"]]).astype(np.int8)
+
+    @property
+    def _thrift(self) -> bool:
+        return bool(self.fabric.per_unit[self.fabric.limit > 0].any())
+
+    def _is_allowed(self, design: State) -> bool:
+        links = self.instance.network.links
+        link, node = design[: len(links)], design[len(links) :]
+        both = node[links.source] & node[links.target]
+        wired = (link <= both).all() if self.fabric.link_sleep else (link == both).all()
+        return bool(
+            wired and ((self.pinned == FREE) | (self.pinned == design)).all() and self.is_safe(design)
+        )
+
+    def _without_idle(self, design: State, load: Floats) -> State:
+        """Sleep for what carries nothing changes no route."""
+        bare = design.copy()
+        drop_idle(self.fabric, self.pinned, bare, load)
+        if self.is_safe(bare):
+            return bare
+        first = 0 if self.fabric.link_sleep else len(self.instance.link_power)
+        for item in first + np.flatnonzero(bare[first:] != design[first:]):
+            trial = design.copy()
+            switch_off(self.fabric, trial, item)
+            design = trial if self.is_safe(trial) else design
+        return design
+
+    def _specks(self, state: State) -> Floats:
+        volume, load = self.fabric.volume, np.zeros(len(self.fabric.limit))
+        overflow(self.fabric._replace(volume=np.where(volume < 1e-8 * volume.max(), volume, 0)), state, load)
+        return load
+
+    def _split(self, state: State) -> Floats | None:
+        self.effort += 1
+        return self._programme("weight", self.fabric.weight).solve(state)
+
+    def _programme(self, name: str, cost: Floats) -> FlowProgramme:
+        own: dict[str, FlowProgramme] = vars(self._programmes)
+        if name not in own:
+            own[name] = FlowProgramme(self.fabric, cost, self.search)
+        return own[name]

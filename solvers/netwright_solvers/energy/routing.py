@@ -1,0 +1,188 @@
+"""Kernels that route traffic over what is awake, and that count what a failure would cut off."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netwright_solvers.energy.fabric import Fabric, Lanes
+from netwright_solvers.energy.infeasibility import ASLEEP, State
+from netwright_solvers.energy.instance import FULL
+from netwright_solvers.kernels import kernel, pop, push
+from netwright_solvers.network import Flags, Floats, Ints
+
+
+class Tree(NamedTuple):
+    """Shortest paths to one node, and the room in which to find them."""
+
+    distance: Floats
+    tie: Floats
+    via: Ints
+    order: Ints
+    keys: Floats
+    items: Ints
+
+
+@kernel
+def new_tree(lanes: Lanes) -> Tree:
+    nodes, room = len(lanes.first) - 1, len(lanes.tail) + 1
+    via, order, items = np.empty(nodes, np.int64), np.empty(nodes, np.int64), np.empty(room, np.int64)
+    return Tree(np.empty(nodes), np.empty(nodes), via, order, np.empty(room), items)
+
+
+@kernel
+def grow(lanes: Lanes, length: Floats, second: Floats, sink: int, tree: Tree) -> int:
+    """Dijkstra towards the sink, with ties broken by `second`. Gives how many nodes it put in `order`."""
+    first, entering, tail = lanes
+    distance, tie, via, order, keys, items = tree
+    for node in range(len(distance)):
+        distance[node] = np.inf
+    distance[sink], tie[sink], keys[0], items[0] = 0.0, 0.0, 0.0, sink
+    size, reached = np.int64(1), 0
+    while size:
+        here, node = keys[0], items[0]
+        size = pop(keys, items, size)
+        if here > distance[node]:
+            continue
+        order[reached] = node
+        reached += 1
+        for index in range(first[node], first[node + 1]):
+            lane = entering[index]
+            other, there = tail[lane], here + length[lane]
+            if there < distance[other]:
+                distance[other], tie[other], via[other] = there, tie[node] + second[lane], lane
+                size = push(keys, items, size, there, other)
+            elif there == distance[other] and here < there < np.inf and tie[node] + second[lane] < tie[other]:
+                tie[other], via[other] = tie[node] + second[lane], lane
+    return reached
+
+
+@kernel
+def route(fabric: Fabric, length: Floats, second: Floats, ecmp: bool, load: Floats) -> float:
+    """Fill `load` by shortest paths. Gives Σ volume × distance, which is infinite if a demand has no path."""
+    lanes, volume = fabric.lanes, fabric.volume
+    first, entering, tail = lanes
+    tree = new_tree(lanes)
+    distance, via, order = tree.distance, tree.via, tree.order
+    held, total = np.empty(len(distance)), 0.0
+    load.fill(0.0)
+    for row, sink in enumerate(fabric.sinks):
+        reached = grow(lanes, length, second, sink, tree)
+        for node in range(len(held)):
+            held[node] = volume[row, node]
+            if held[node] > 0:
+                total += held[node] * distance[node]
+        if total == np.inf:
+            break
+        for place in range(reached - 1, 0, -1):
+            node = order[place]
+            if not ecmp:
+                load[via[node]] += held[node]
+                held[tail[via[node] ^ 1]] += held[node]
+                continue
+            ways = 0
+            for index in range(first[node], first[node + 1]):
+                ways += distance[tail[entering[index]]] + length[entering[index] ^ 1] == distance[node]
+            for index in range(first[node], first[node + 1]):
+                back = entering[index]
+                if distance[tail[back]] + length[back ^ 1] == distance[node]:
+                    load[back ^ 1] += held[node] / ways
+                    held[tail[back]] += held[node] / ways
+    return total
+
+
+@kernel
+def weights(fabric: Fabric, state: State) -> Floats:
+    """The routing rule's length of each lane; infinite where it is asleep or does not exist."""
+    length, limit = fabric.weight.copy(), fabric.limit
+    for lane in range(len(length)):
+        if state[lane >> 1] == ASLEEP or limit[lane] == 0:
+            length[lane] = np.inf
+    return length
+
+
+@kernel
+def overflow(fabric: Fabric, state: State, load: Floats) -> float:
+    """Route by the rule, blind to capacity, over all that is not asleep. Gives the traffic beyond the limits.
+
+    If that is 0, these are the loads of the real routing. It is infinite if a demand has no path.
+    """
+    if route(fabric, weights(fabric, state), fabric.per_unit, fabric.ecmp, load) == np.inf:
+        return np.inf
+    excess = 0.0
+    for lane, limit in enumerate(fabric.limit):
+        if load[lane] > FULL * limit:
+            excess += load[lane] - limit
+    return excess
+
+
+@kernel
+def squeeze(fabric: Fabric, state: State, load: Floats) -> float:
+    """Fit the demands one by one, largest first, around the full lanes. Gives the traffic that found no room."""
+    lanes, limit, tail = fabric.lanes, fabric.limit, fabric.lanes.tail
+    tree, length, nodes = new_tree(lanes), weights(fabric, state), fabric.volume.shape[1]
+    via = np.full((len(fabric.sinks), nodes), -1, np.int64)
+    roomy, left_out = np.empty(len(length)), 0.0
+    load.fill(0.0)
+    for place in fabric.largest_first:
+        row, source = place // nodes, place % nodes
+        sink, left = fabric.sinks[row], fabric.volume[row, source]
+        while left > 0:
+            least = 1e-6 * left if fabric.split else left
+            node, amount = source, left
+            while node != sink and via[row, node] >= 0:
+                amount = min(amount, limit[via[row, node]] - load[via[row, node]])
+                node = tail[via[row, node] ^ 1]
+            if node == sink and amount >= least:
+                node, left = source, left - amount
+                while node != sink:
+                    load[via[row, node]] += amount
+                    node = tail[via[row, node] ^ 1]
+                continue
+            for lane in range(len(length)):
+                roomy[lane] = length[lane] if limit[lane] - load[lane] >= least else np.inf
+            grow(lanes, roomy, fabric.per_unit, sink, tree)
+            for node in range(nodes):
+                via[row, node] = tree.via[node] if tree.distance[node] < np.inf else -1
+            if via[row, source] < 0:
+                left_out, left = left_out + left, 0.0
+    return left_out
+
+
+@kernel
+def exposure(fabric: Fabric, state: State, vital: Flags) -> int:
+    """Count the (link, guarded pair)s in which the link's failure separates the pair, and mark those links.
+
+    Sleep can only add to them, so a design is redundant if it has as few as the whole network.
+    Gives -1 if a pair is separated already.
+    """
+    first, entering, tail = fabric.lanes
+    guarded, length, nodes = fabric.guarded, weights(fabric, state), len(first) - 1
+    queue, seen, found_by = np.empty(nodes, np.int64), np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    total = 0
+    vital.fill(False)
+    for row, sink in enumerate(fabric.sinks):
+        pairs = 0
+        for node in range(nodes):
+            pairs += guarded[row, node]
+            seen[node] = -1
+        # The first walk fails nothing; each later one fails a link by which the first found a node.
+        trial, trials = 0, min(pairs, 1)
+        while trial < trials:
+            failed = found_by[trial] if trial else -1
+            queue[0], seen[sink], done, size, missing = sink, trial, 0, 1, pairs
+            while done < size:
+                node = queue[done]
+                done, missing = done + 1, missing - guarded[row, node]
+                for index in range(first[node], first[node + 1]):
+                    lane = entering[index]
+                    if seen[tail[lane]] != trial and length[lane] < np.inf and lane >> 1 != failed:
+                        seen[tail[lane]], queue[size] = trial, tail[lane]
+                        if not trial:
+                            found_by[size], trials = lane >> 1, size + 1
+                        size += 1
+            if missing and not trial:
+                return -1
+            if missing:
+                total, vital[failed] = total + missing, True
+            trial += 1
+    return total
