@@ -1,4 +1,4 @@
-"""Seeds hear a message first; it flips on negative links, and the first version to arrive stays (Bouras 2019, ch. 5)."""
+"""A message flips on negative links, and the first version to arrive stays (Bouras 2019, chapter 5)."""
 
 from typing import Any, Literal
 
@@ -79,5 +79,13 @@ PROBLEM = Problem(
     methods={
         "auto": Method("exact:solve", "Local search, branch and bound, and CP-SAT.", published=False),
         "heuristic": Method("heuristic:solve", "Local search alone.", exact=False, published=False),
+        "kkt": Method("published.flows:kkt", "Paths held shortest by the KKT conditions (Bouras 5.5)."),
+        "bellman": Method("published.flows:bellman", "Paths held shortest by Bellman's conditions (5.6)."),
+        "shortest-path": Method("published.flows:shortest_path", "No path longer than from any seed (5.7)."),
+        "nearest-seed": Method("published.flows:nearest_seed", "No path from beyond the nearest seed (5.8)."),
+        "paths": Method("published.paths:solve", "A variable for every shortest path (5.9)."),
+        "balanced": Method(
+            "published.balanced:solve", "A closed form for some balanced networks (section 5.5)."
+        ),
     },
 )
