@@ -24,7 +24,7 @@ from netwright_solvers.network import (
 )
 from netwright_solvers.parameters import DemandParameters, Parameters
 from netwright_solvers.problem import Attribute, Problem
-from netwright_solvers.registry import problems
+from netwright_solvers.registry import parameter_names
 from netwright_solvers.values import as_text
 
 P = TypeVar("P", bound=Parameters)
@@ -177,8 +177,7 @@ def parse_pin(problem: Problem, key: str, value: Any) -> tuple[Kind, str, str, A
 
 def _default_params(problem: Problem, network: Network, warnings: list[str]) -> dict[str, Any]:
     """A network's defaults may serve several problems: side by side, or under each problem's name."""
-    known = {name for other in problems() for name in (other.name, *other.parameters.model_fields)}
-    if strangers := [key for key in network.params if key not in known]:
+    if strangers := sorted(set(network.params) - parameter_names()):
         warnings.append(
             f"No problem has the network's default parameter {listing(strangers)}; check its spelling."
         )

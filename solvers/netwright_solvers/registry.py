@@ -24,3 +24,8 @@ def problem_named(name: str) -> Problem:
 
 def problems() -> list[Problem]:
     return [problem_named(name) for name in NAMES]
+
+
+def parameter_names() -> set[str]:
+    """The keys that a network's default parameters may have: any problem's parameter, or a problem's name."""
+    return {name for problem in problems() for name in (problem.name, *problem.parameters.model_fields)}

@@ -4,7 +4,22 @@ from typing import Annotated
 
 import typer
 
-from netwright.cli import problems, solve
+from netwright.cli import (
+    db,
+    demo,
+    importing,
+    inspect,
+    jobs,
+    networks,
+    plan,
+    plans,
+    problems,
+    query,
+    schedule,
+    serve,
+    solve,
+    sweep,
+)
 from netwright.cli.groups import grouped
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -27,5 +42,18 @@ def netwright(
     """Checked, bounded plans for infrastructure networks. New here? Try: netwright demo"""
 
 
-app.command("problems")(problems.problems)
-app.command("solve")(grouped(solve.solve))
+for command in (
+    demo.demo,
+    problems.problems,
+    inspect.inspect,
+    solve.solve,
+    importing.import_,
+    importing.attach,
+    plan.plan,
+    sweep.sweep,
+    query.query,
+    serve.serve,
+):
+    app.command(command.__name__.rstrip("_"))(grouped(command))
+for group in (networks, plans, schedule, jobs, db):
+    app.add_typer(group.app, name=group.__name__.rpartition(".")[2])

@@ -65,7 +65,7 @@ def check_storable(network: Network) -> None:
             if (PLAIN - {int}).issuperset(map(type, values)):
                 continue
             if rows := [row for row, value in enumerate(values) if not is_storable(value)]:
-                text = f"{name} is {values[rows[0]]!r:.80}; Neo4j holds text, numbers, dates, and flat lists of one of those."
+                text = f"{name} is {values[rows[0]]!r:.80}; it must be text, a number, a date or a flat list."
                 faults.append(fault_in_rows(table, kind, rows, text))
     if faults:
         raise InputError(*faults)

@@ -1,57 +1,77 @@
 """Write a network's nodes, links and demands into the graph, and take them out again."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain
 from typing import Any
 
 from netwright.graph.layout import laid_out
-from netwright.graph.properties import check_storable, every_pin_name, every_published_name
+from netwright.graph.properties import every_pin_name, every_published_name
 from netwright.graph.statements import statement
 from netwright.graph.transactions import BATCH, Tx, expect, send
 from netwright_solvers.errors import InputError, count, listing
 from netwright_solvers.network import KINDS, Kind, Links, Network, Pairs
 
 Kept = dict[tuple[str, str], dict[str, Any]]
-Advance = Callable[[int, int], None]
-"""Told how many rows have been sent, of how many."""
+Advance = Callable[[float], None]
+"""Told what share of the rows has been sent."""
+
+Sender = Callable[[str, Iterable[Any]], list[Any]]
 
 
-def save(tx: Tx, name: str, network: Network, *, replace: bool, advance: Advance | None = None) -> list[str]:
-    """Replacing keeps pins and published decisions by id, and the nodes themselves. Gives its warnings."""
-    check_storable(network)
+def save(tx: Tx, name: str, network: Network, *, advance: Advance | None = None) -> list[str]:
+    """What is there already keeps its pins and published decisions by id, and its nodes. Gives the warnings."""
     existing = _nodes(tx, name)
-    if existing and not replace:
-        raise InputError(
-            f'The database has nodes (:Node {{network: "{name}"}}) that are not Netwright\'s. Pick another name.'
-        )
     kept = _kept(tx, name) if existing else {}
     if existing:
         _delete_relationships(tx, name, ":LINK|DEMAND")
     elements = {id_: element for id_, element in existing if id_ in network.nodes.row_of}
     staying = set(elements.values())
     warnings = _delete_nodes(tx, [element for _, element in existing if element not in staying])
-    warnings += _lost_pins(kept, network, KINDS) + _set_aside(network)
+    write_rows(partial(send, tx), name, network, kept=kept, elements=elements, advance=advance)
+    return warnings + _lost_pins(kept, network, KINDS)
 
-    total = sum(len(network[kind]) for kind in KINDS)
-    tick = _counter(total, advance)
+
+def write_rows(
+    sender: Sender,
+    name: str,
+    network: Network,
+    *,
+    label: str = ":Node",
+    kept: Kept | None = None,
+    elements: dict[str, str] | None = None,
+    advance: Advance | None = None,
+) -> None:
+    """`elements` gives, by id, the nodes that exist already."""
+    kept, elements = kept or {}, dict(elements or {})
+    tick = _counter(sum(len(network[kind]) for kind in KINDS), advance)
     nodes = [row | {"network": name} for row in _properties(network, "node", kept, tick)]
     old = [(elements[row["id"]], row) for row in nodes if row["id"] in elements]
-    expect(sum(send(tx, statement("rows/overwrite_nodes"), old)), len(old))
+    expect(sum(sender(statement("rows/overwrite_nodes"), old)), len(old))
     new = [row for row in nodes if row["id"] not in elements]
-    created = (element for batch in send(tx, statement("rows/create_nodes"), new) for element in batch)
+    created = chain.from_iterable(sender(laid_out("rows/create_nodes", None, label=label), new))
     elements |= zip((row["id"] for row in new), created, strict=True)
 
     ends = [elements[id_] for id_ in network.nodes.ids]
     for kind in KINDS[1:]:
-        _create_relationships(tx, network, kind, ends, _properties(network, kind, kept, tick))
-    return warnings
+        _create_relationships(sender, network, kind, ends, _properties(network, kind, kept, tick))
+
+
+def refuse_strangers(tx: Tx, name: str) -> None:
+    """For a name that is new to us."""
+    if _nodes(tx, name):
+        raise InputError(
+            f'The database has nodes (:Node {{network: "{name}"}}) that are not Netwright\'s. Pick another name.'
+        )
 
 
 def save_demands(tx: Tx, name: str, network: Network, ends: list[str]) -> list[str]:
     """Put the network's demands in place of the stored ones; `ends` are its nodes' element ids."""
-    check_storable(network)
     kept = _kept(tx, name)
     _delete_relationships(tx, name, ":DEMAND")
-    _create_relationships(tx, network, "demand", ends, _properties(network, "demand", kept, lambda: None))
+    _create_relationships(
+        partial(send, tx), network, "demand", ends, _properties(network, "demand", kept, lambda: None)
+    )
     return _lost_pins(kept, network, ("demand",))
 
 
@@ -81,7 +101,8 @@ def _lost_pins(kept: Kept, network: Network, kinds: tuple[Kind, ...]) -> list[st
     return [f"Pins went with rows that the network no longer has: {listing(lost)}."] if lost else []
 
 
-def _set_aside(network: Network) -> list[str]:
+def set_aside(network: Network) -> list[str]:
+    """The warning for attributes that would pass for published decisions, and are stored under another name."""
     names = [name for kind in KINDS for name in network[kind].columns if name in every_published_name(kind)]
     warning = (
         f"Only publishing writes {listing(dict.fromkeys(names))}, so each was stored with imported_ in front."
@@ -96,7 +117,7 @@ def _counter(total: int, advance: Advance | None) -> Callable[[], None]:
         nonlocal done
         done += 1
         if advance and (done % BATCH == 0 or done == total):
-            advance(done, total)
+            advance(done / total)
 
     return tick
 
@@ -122,7 +143,7 @@ def _properties(
 
 
 def _create_relationships(
-    tx: Tx, network: Network, kind: Kind, ends: list[str], properties: Iterator[dict[str, Any]]
+    sender: Sender, network: Network, kind: Kind, ends: list[str], properties: Iterator[dict[str, Any]]
 ) -> None:
     table = network[kind]
     assert isinstance(table, Pairs)
@@ -131,7 +152,7 @@ def _create_relationships(
         map(ends.__getitem__, table.target.tolist()),
     )
     cypher = laid_out("rows/create_relationships", None, type=f":{kind.upper()}")
-    expect(sum(send(tx, cypher, zip(sources, targets, properties, strict=True))), len(table))
+    expect(sum(sender(cypher, zip(sources, targets, properties, strict=True))), len(table))
 
 
 def _delete_relationships(tx: Tx, name: str, types: str) -> None:

@@ -1,6 +1,6 @@
 """Sending many rows within one transaction."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -17,10 +17,13 @@ BATCH = 10_000
 
 def send(tx: Tx, cypher: str, rows: Iterable[Any], **params: Any) -> list[Any]:
     """Run a statement on `$rows`, a batch at a time; gives the one value that it returns for each batch."""
-    results, remaining = [], iter(rows)
+    return [value for batch in batches(rows) for value in tx.run(cypher, {"rows": batch, **params}).value()]
+
+
+def batches(rows: Iterable[Any]) -> Iterator[list[Any]]:
+    remaining = iter(rows)
     while batch := list(islice(remaining, BATCH)):
-        results += tx.run(cypher, {"rows": batch, **params}).value()
-    return results
+        yield batch
 
 
 def update(tx: Tx, kind: Kind, rows: list[tuple[str, dict[str, Any]]]) -> None:

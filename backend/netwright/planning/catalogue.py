@@ -1,20 +1,22 @@
 """Stored networks: import, attach, describe and delete them."""
 
+from contextlib import nullcontext
 from dataclasses import asdict
 from typing import Any
 
-from netwright.graph import networks, plans
+from netwright.graph import networks, plans, staging
 from netwright.graph.database import Database
 from netwright.graph.layout import Attachment
 from netwright.graph.networks import NetworkRecord
+from netwright.graph.properties import check_storable
 from netwright.graph.publish import withdraw
 from netwright.graph.pull import pull
-from netwright.graph.save import Advance, erase, save
+from netwright.graph.save import Advance, erase, refuse_strangers, save, set_aside
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx
 from netwright.planning.history import list_plans
 from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
+from netwright_solvers.network import KINDS, Network
 from netwright_solvers.registry import problem_named
 
 
@@ -28,15 +30,24 @@ def import_network(
     advance: Advance | None = None,
 ) -> list[str]:
     """All or nothing. Gives the warnings."""
+    check_storable(network)
+    large = sum(len(network[kind]) for kind in KINDS) > staging.LARGE
+    stage_it = large and name not in {record.name for record in database.read(networks.every)}
 
-    def work(tx: Tx) -> list[str]:
-        before = networks.claim(tx, name, replace=replace)
-        if before:
+    def work(tx: Tx, stage: str | None) -> list[str]:
+        if before := networks.claim(tx, name, replace=replace and not stage):
             before.must_be_imported("be replaced by an import")
+        else:
+            refuse_strangers(tx, name)
         networks.describe(tx, name, params=network.params, units=network.units, about=about)
-        return save(tx, name, network, replace=before is not None, advance=advance)
+        if stage is None:
+            return save(tx, name, network, advance=advance)
+        staging.reveal(tx, stage, name, network)
+        return []
 
-    return database.write(work) + (stale_warnings(database, name) if replace else [])
+    with staging.staged(database, name, network, advance) if stage_it else nullcontext() as stage:
+        warnings = database.write(lambda tx: work(tx, stage))
+    return warnings + set_aside(network) + stale_warnings(database, name)
 
 
 def attach_network(

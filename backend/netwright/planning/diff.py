@@ -14,7 +14,7 @@ def diff(before: StoredPlan, after: StoredPlan) -> dict[str, Any]:
     """Each difference is `{"before", "after"}`; a row that one plan lacks has None for every decision."""
     if before.problem != after.problem:
         raise InputError(
-            f"Plan {before.id} is for {before.problem} and {after.id} for {after.problem}; compare plans of one problem."
+            f"Plan {before.id} is for {before.problem} and {after.id} for {after.problem}; pick two for one problem."
         )
     change = (
         None if before.objective is None or after.objective is None else after.objective - before.objective

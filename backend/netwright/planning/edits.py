@@ -7,13 +7,13 @@ from netwright.graph import networks
 from netwright.graph.database import Database
 from netwright.graph.properties import check_storable, every_published_name, is_storable
 from netwright.graph.pull import Pulled, pull
-from netwright.graph.save import save_demands
+from netwright.graph.save import save_demands, set_aside
 from netwright.graph.transactions import Tx, update
 from netwright.planning.catalogue import stale_warnings
 from netwright_solvers.errors import InputError, NotFoundError, choices, listing
 from netwright_solvers.inputs import parse_pin
 from netwright_solvers.network import Kind, Network
-from netwright_solvers.registry import problem_named, problems
+from netwright_solvers.registry import parameter_names, problem_named, problems
 from netwright_solvers.values import as_text
 
 SHAPE = ("id", "source", "target", "network", "directed")
@@ -39,58 +39,51 @@ def set_pins(database: Database, name: str, problem: str, pins: Mapping[str, Any
     )
 
 
-def set_params(database: Database, name: str, params: Mapping[str, Any]) -> list[str]:
-    """Change the network's default parameters. None removes one."""
-    known = sorted(
-        {key for problem in problems() for key in (problem.name, *problem.parameters.model_fields)}
-    )
-    if faults := [
-        f'No problem has a parameter "{key}". {choices(key, known)}'
-        for key, value in params.items()
-        if key not in known and value is not None
-    ]:
-        raise InputError(*faults)
-
-    def work(tx: Tx) -> None:
-        merged = networks.lock(tx, name).params | dict(params)
-        networks.describe(tx, name, params={key: value for key, value in merged.items() if value is not None})
-
-    database.write(work)
-    return stale_warnings(database, name)
-
-
-def revise(database: Database, name: str, change: Callable[[Network], Network]) -> list[str]:
-    """Store what `change` does to the demands and to the nodes' attributes, in one transaction."""
+def revise(
+    database: Database,
+    name: str,
+    change: Callable[[Network], Network] | None = None,
+    params: Mapping[str, Any] | None = None,
+) -> list[str]:
+    """Store, in one transaction, what `change` does to the demands and the nodes' attributes, and new default
+    parameters, of which None removes one."""
+    params = dict(params or {})
+    known = sorted(parameter_names())
+    if unknown := [key for key, value in params.items() if key not in known and value is not None]:
+        raise InputError(*(f'No problem has a parameter "{key}". {choices(key, known)}' for key in unknown))
 
     def work(tx: Tx) -> list[str]:
         record = networks.lock(tx, name)
+        merged = {key: value for key, value in (record.params | params).items() if value is not None}
+        networks.describe(tx, name, params=merged)
+        if change is None:
+            return []
         record.must_be_imported("load files into it")
         pulled = pull(tx, record)
-        old, new = pulled.network, change(pulled.network)
-        if added := [id_ for id_ in new.nodes.ids if id_ not in old.nodes.row_of]:
-            raise InputError(
-                f'"{name}" has no node {listing(added)}. To add nodes, import it again with --replace.'
-            )
-        check_storable(new)
-        elements = [pulled.elements["node"][old.nodes.row_of[id_]] for id_ in new.nodes.ids]
-        changed = [
-            key
-            for key in old.nodes.columns | new.nodes.columns
-            if old.nodes.column(key) != new.nodes.column(key)
-        ]
-        if columns := {
-            key: new.nodes.column(key) for key in changed if key not in every_published_name("node")
-        }:
-            rows = [
-                (element, {key: values[row] for key, values in columns.items()})
-                for row, element in enumerate(elements)
-            ]
-            update(tx, "node", rows)
-        warnings = save_demands(tx, name, new, elements) if _demands(new) != _demands(old) else []
-        networks.describe(tx, name, units=new.units)
-        return [*new.warnings, *warnings]
+        return _store_changes(tx, pulled, change(pulled.network))
 
     return database.write(work) + stale_warnings(database, name)
+
+
+def _store_changes(tx: Tx, pulled: Pulled, new: Network) -> list[str]:
+    name, old = pulled.record.name, pulled.network
+    if added := [id_ for id_ in new.nodes.ids if id_ not in old.nodes.row_of]:
+        raise InputError(
+            f'"{name}" has no node {listing(added)}. To add nodes, import it again with --replace.'
+        )
+    check_storable(new)
+    elements = [pulled.elements["node"][old.nodes.row_of[id_]] for id_ in new.nodes.ids]
+    changed = [
+        key for key in old.nodes.columns | new.nodes.columns if old.nodes.column(key) != new.nodes.column(key)
+    ]
+    if reserved := every_published_name("node").intersection(changed):
+        raise InputError(f"Only publishing writes {listing(sorted(reserved))}; rename that column.")
+    if columns := {key: new.nodes.column(key) for key in changed}:
+        values = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        update(tx, "node", list(zip(elements, values, strict=True)))
+    networks.describe(tx, name, units=new.units)
+    warnings = save_demands(tx, name, new, elements) if _demands(new) != _demands(old) else []
+    return [*new.warnings, *warnings, *set_aside(new)]
 
 
 def _demands(network: Network) -> dict[str, Any]:

@@ -59,7 +59,7 @@ def publish_plan(database: Database, id_: str, *, by: str, force: bool = False) 
         raise InputError(f"Plan {id_} is {plan.status} and has no decisions to publish.")
     if plan.what_if:
         raise InputError(
-            f"Plan {id_} is a what-if, for a network that is not the stored one; it cannot be published."
+            f"Plan {id_} is a what-if, not a plan for the stored network; it cannot be published."
         )
     request = Request.check(plan.request)
     selected = request.selected(database)
@@ -75,7 +75,7 @@ def publish_plan(database: Database, id_: str, *, by: str, force: bool = False) 
                 f"Plan {id_} does not hold on today's data. {broken}",
                 "Plan again, or publish it with --force.",
             )
-        warning = f"This plan is stale: its figures are for the input as it was. {broken or 'Its decisions still hold.'}"
+        warning = f"This plan is stale: its figures are out of date. {broken or 'Its decisions still hold.'}"
         return publish(tx, pulled, replace(plan, stale=True, warnings=(*plan.warnings, warning)), by=by)
 
     return database.write(work)

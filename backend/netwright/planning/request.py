@@ -59,7 +59,7 @@ class Request(Settings):
             rows = [row for row, element in enumerate(pulled.elements["link"]) if element in selected]
             if not rows:
                 raise InputError(
-                    f"--where {self.where!r} selects no link. See what they hold with: netwright networks show {self.network}"
+                    f"--where {self.where!r} selects no link. See: netwright networks show {self.network}"
                 )
             network = _part(network, rows)
         if out := set(self.without):

@@ -19,7 +19,7 @@ from netwright_solvers.findings import Progress
 from netwright_solvers.plan import Plan, StoppedBy
 from netwright_solvers.registry import problem_named
 from netwright_solvers.replay import Case
-from netwright_solvers.solve import solve
+from netwright_solvers.solve import Cancel, solve
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,15 @@ class Prepared:
 
 
 def plan(
-    database: Database, request: Request, *, by: str, progress: Callable[[Progress], None] | None = None
+    database: Database,
+    request: Request,
+    *,
+    by: str,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Cancel | None = None,
 ) -> tuple[StoredPlan, Prepared]:
     prepared = prepare(database, request)
-    found = solve(prepared.case, request, progress=progress)
+    found = solve(prepared.case, request, progress=progress, cancel=cancel)
     selected = request.selected(database)
     return database.write(lambda tx: record(tx, prepared, found, selected, by=by)), prepared
 

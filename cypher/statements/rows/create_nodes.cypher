@@ -1,4 +1,4 @@
 UNWIND $rows AS row
-CREATE (a:Node)
+CREATE (a<<label>>)
 SET a = row
 RETURN collect(elementId(a))

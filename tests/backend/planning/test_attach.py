@@ -63,7 +63,8 @@ def test_decisions_go_onto_the_users_graph_and_leave_with_the_network(store, cyp
 def test_the_users_own_properties_are_never_overwritten(database, store, cypher, name, theirs, attach):
     attach()
     cypher(
-        "MATCH (a)-[r:`MAIN ROAD` {`road km`: 2}]->() WHERE any(l IN labels(a) WHERE l CONTAINS $name) SET r.hazmat_load = 'mine'"
+        "MATCH (a)-[r:`MAIN ROAD` {`road km`: 2}]->() "
+        "WHERE any(l IN labels(a) WHERE l CONTAINS $name) SET r.hazmat_load = 'mine'"
     )
     before = theirs()
     with pytest.raises(InputError, match='overwrite your own property "hazmat_load"'):

@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from netwright import InputError, Network
-from netwright.graph import networks
+from netwright.graph import networks, staging
 from netwright.planning import catalogue, edits
 from tests.networks import ROADS, SHIPMENTS, roads
 
@@ -36,7 +36,7 @@ def test_a_network_comes_back_as_it_went_in(store, name):
 
 
 def test_an_import_that_breaks_off_leaves_nothing(database, store, cypher, stored):
-    def break_off(done, total):
+    def break_off(share):
         raise KeyboardInterrupt
 
     for target in (f"{stored}-new", stored):
@@ -45,6 +45,22 @@ def test_an_import_that_breaks_off_leaves_nothing(database, store, cypher, store
     assert f"{stored}-new" not in store.networks()
     assert cypher("MATCH (a:Node {network: $name + '-new'}) RETURN a") == []
     assert len(store.get_network(stored).links) == len(ROADS)
+
+
+def test_a_large_import_is_out_of_sight_until_it_is_whole(database, store, cypher, name, monkeypatch):
+    monkeypatch.setattr(staging, "LARGE", 2)
+    leftovers = "MATCH (a:NetwrightStaged) WHERE a.network STARTS WITH $name RETURN a.id"
+    cypher("CREATE (a:NetwrightStaged {network: $name + '/killed'})-[:LINK]->(a)")
+
+    def look_then_break_off(share):
+        assert (len(cypher(leftovers)), cypher("MATCH (a:Node {network: $name}) RETURN a")) == (4, [])
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        catalogue.import_network(database, name, roads(), advance=look_then_break_off)
+    assert (cypher(leftovers), name in store.networks()) == ([], False)
+    store.import_network(name, roads())
+    assert (cypher(leftovers), store.plan("hazmat", name).objective) == ([], 4)
 
 
 def test_a_name_in_use_needs_replace(store, stored):
@@ -112,7 +128,8 @@ def test_imported_columns_cannot_pose_as_published_decisions(store, name, publis
 
 def test_links_that_an_operator_adds_by_hand_are_read(database, store, stored, cypher):
     cypher(
-        "MATCH (a:Node {network: $name, id: 'a'}), (d:Node {network: $name, id: 'd'}) CREATE (a)-[:LINK]->(d), (a)-[:LINK]->(d), (a)-[:LINK {id: 7}]->(d)"
+        "MATCH (a:Node {network: $name, id: 'a'}), (d:Node {network: $name, id: 'd'}) "
+        "CREATE (a)-[:LINK]->(d), (a)-[:LINK]->(d), (a)-[:LINK {id: 7}]->(d)"
     )
     assert {"7", "a>d", "a>d#2"} < set(store.get_network(stored).links.ids)
     assert (

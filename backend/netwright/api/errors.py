@@ -1,0 +1,51 @@
+"""One shape for every error."""
+
+import logging
+
+from flask import Response, jsonify, request
+from pydantic import BaseModel, Field, ValidationError
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from netwright_solvers.errors import InputError, NetwrightError, NotFoundError
+from netwright_solvers.parameters import explain_all
+
+log = logging.getLogger(__name__)
+
+
+class Error(BaseModel):
+    error: str = Field(description="What is wrong, in words.")
+    status: int
+    faults: list[str] = Field(description="The same, one fault at a time.")
+
+
+def handle(error: Exception) -> Response:
+    match error:
+        case RequestEntityTooLarge():
+            most = (request.max_content_length or 0) // 2**20
+            return _reply(413, f"The request is over {most} MB. Zip the file, or use `netwright import`.")
+        case HTTPException(code=int(code)):
+            response = _reply(code, error.description or error.name)
+            response.headers.extend((key, value) for key, value in error.get_headers() if key == "Allow")
+            if code == 401:
+                response.headers["WWW-Authenticate"] = "Bearer"
+            return response
+        case InputError():
+            return _reply(404 if isinstance(error, NotFoundError) else 400, *error.faults)
+        case NetwrightError():
+            return _reply(503, str(error))
+    log.error("%s %r failed", request.method, request.path, exc_info=error)
+    return _reply(500, "Netwright failed. The server's log has the details.")
+
+
+def invalid(error: ValidationError) -> Response:
+    if any(
+        not detail["loc"] and detail["type"] in ("model_type", "json_invalid") for detail in error.errors()
+    ):
+        return _reply(400, "The body must be one JSON object, sent with Content-Type: application/json.")
+    return _reply(400, *explain_all(error))
+
+
+def _reply(status: int, *faults: str) -> Response:
+    response = jsonify(Error(error="\n".join(faults), status=status, faults=list(faults)).model_dump())
+    response.status_code = status
+    return response

@@ -1,0 +1,55 @@
+"""A network as rows to draw, cut down if it is too large."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from netwright_solvers.network import KINDS, Links, Network, Pairs, Table
+from netwright_solvers.parameters import Parameters
+from netwright_solvers.values import as_text, plain
+
+
+class GraphSize(Parameters):
+    limit: int = Field(
+        30_000, ge=1, le=200_000, description="The most links, nodes and demands to give, each."
+    )
+
+
+def graph_of(network: Network, limit: int) -> dict[str, Any]:
+    """Past the limit, the best-connected nodes stay, with the links between them."""
+    links, demands = network.links, network.demands
+    degree = np.bincount(np.concatenate([links.source, links.target]), minlength=len(network.nodes))
+    rank = np.argsort(np.argsort(-degree, kind="stable"))
+    joins_at = np.maximum(rank[links.source], rank[links.target])
+    link_rows = np.argsort(joins_at, kind="stable")[:limit]
+    most_nodes = limit if len(links) <= limit else min(limit, int(joins_at[link_rows[-1]]) + 1)
+    kept = rank < most_nodes
+    rows = {
+        "node": np.flatnonzero(kept),
+        "link": np.sort(link_rows[joins_at[link_rows] < most_nodes]),
+        "demand": np.flatnonzero(kept[demands.source] & kept[demands.target])[:limit],
+    }
+    return {
+        **{f"{kind}s": _records(network, network[kind].take(rows[kind].tolist())) for kind in KINDS},
+        "total": {f"{kind}s": len(network[kind]) for kind in KINDS},
+        "cut_down": any(len(rows[kind]) < len(network[kind]) for kind in KINDS),
+        "matrices": sorted({as_text(name) for name in demands.column("matrix") if name is not None}),
+        "units": network.units,
+    }
+
+
+def _records(network: Network, table: Table) -> list[dict[str, Any]]:
+    """JSON has no infinity, so an unlimited capacity is the text "unlimited"."""
+    columns: dict[str, list[Any]] = {"id": table.ids}
+    if isinstance(table, Pairs):
+        columns["source"] = [network.nodes.ids[row] for row in table.source.tolist()]
+        columns["target"] = [network.nodes.ids[row] for row in table.target.tolist()]
+    if isinstance(table, Links):
+        columns["directed"] = table.directed.tolist()
+    for name, values in table.columns.items():
+        columns[name] = ["unlimited" if value == np.inf else plain(value) for value in values]
+    return [
+        {name: value for name, value in zip(columns, row, strict=True) if value is not None}
+        for row in zip(*columns.values(), strict=True)
+    ]

@@ -1,0 +1,95 @@
+"""`netwright import` and `netwright attach`."""
+
+import shlex
+from typing import Annotated, Any
+
+import typer
+
+from netwright.cli.groups import pairs
+from netwright.cli.output import Json, out, print_json, warn
+from netwright.cli.reading import Reading, Sources, progress_bar
+from netwright.cli.stored import NetworkName, connect
+from netwright_solvers.errors import count
+
+Replace = Annotated[
+    bool, typer.Option("--replace", help="Replace the network of this name, keeping its plans and pins.")
+]
+
+
+def import_(
+    name: NetworkName, sources: Sources, reading: Reading, replace: Replace = False, as_json: Json = False
+) -> None:
+    """Read files and store them as a network in Neo4j, all or nothing."""
+    from netwright.planning.catalogue import import_network
+
+    report = reading.report(sources)
+    document = {"name": name, **report.to_dict()}
+    with connect() as database, progress_bar() as bar:
+        document["warnings"] += import_network(
+            database, name, report.network, replace=replace, advance=lambda done: bar("Storing", done)
+        )
+    _conclude("Imported", document, as_json)
+
+
+def attach(
+    name: NetworkName,
+    node_label: Annotated[str, typer.Option(metavar="LABEL", help="The label of your nodes.")],
+    link_type: Annotated[
+        str, typer.Option(metavar="TYPE", help="The type of the relationships that are links.")
+    ],
+    id_: Annotated[
+        str, typer.Option("--id", metavar="PROPERTY", help="The property that identifies a node.")
+    ],
+    demand_type: Annotated[
+        str | None, typer.Option(metavar="TYPE", help="The type of the relationships that are demands.")
+    ] = None,
+    directed: Annotated[
+        bool, typer.Option("--directed/--undirected", help="One-way or two-way links.")
+    ] = False,
+    map_: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--map", metavar="KIND.ATTRIBUTE=PROPERTY", help="Read an attribute from this property."
+        ),
+    ] = None,
+    default: Annotated[
+        list[str] | None, typer.Option(metavar="KIND.ATTRIBUTE=VALUE", help="The value where one is missing.")
+    ] = None,
+    unit: Annotated[
+        list[str] | None, typer.Option(metavar="KIND.ATTRIBUTE=TEXT", help="A unit, for display.")
+    ] = None,
+    replace: Replace = False,
+    as_json: Json = False,
+) -> None:
+    """Plan on a graph that is already in Neo4j. Nothing is copied, and your properties are never changed."""
+    from netwright.formats import Report
+    from netwright.graph.layout import Attachment
+    from netwright.planning.catalogue import attach_network
+
+    attachment = Attachment(
+        node_label=node_label,
+        link_type=link_type,
+        id_property=id_,
+        demand_type=demand_type,
+        directed=directed,
+        mapping=pairs("--map", map_),
+        defaults=pairs("--default", default),
+    )
+    with connect() as database:
+        network = attach_network(database, name, attachment, units=pairs("--unit", unit), replace=replace)
+    _conclude("Attached", {"name": name, **Report(network, []).to_dict()}, as_json)
+
+
+def _conclude(verb: str, document: dict[str, Any], as_json: bool) -> None:
+    """`netwright inspect` says more: here, only the counts and the next step."""
+    warn(*document["warnings"])
+    if as_json:
+        print_json(document)
+        return
+    name = document["name"]
+    sizes = ", ".join(count(document[f"{kind}s"], kind) for kind in ("node", "link", "demand"))
+    out.print(f"{verb} {name}: {sizes}.", style="bold")
+    if ready := [problem for problem, state in document["problems"].items() if state["ready"]]:
+        out.print(f"Ready for: {', '.join(ready)}. Next: netwright plan {ready[0]} {shlex.quote(name)}")
+    else:
+        out.print(f"To see what each problem still needs: netwright networks show {shlex.quote(name)}")

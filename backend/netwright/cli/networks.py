@@ -1,0 +1,136 @@
+"""`netwright networks`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netwright.cli.groups import grouped, pairs, parameter_value
+from netwright.cli.inspect import print_report
+from netwright.cli.output import Json, cell, err, out, print_json, print_table, printable, warn
+from netwright.cli.reading import Reading
+from netwright.cli.stored import NetworkName, connect
+from netwright_solvers.errors import InputError
+
+app = typer.Typer(help="List, show, update, export and delete stored networks.", no_args_is_help=True)
+
+
+@app.command("list")
+def list_(as_json: Json = False) -> None:
+    """List the networks, with their published plans."""
+    from netwright.graph import networks
+    from netwright.planning.catalogue import describe_network
+
+    with connect() as database:
+        found = [describe_network(database, record) for record in database.read(networks.every)]
+    if as_json:
+        print_json(found)
+    elif not found:
+        out.print("No networks yet. Store one with `netwright import NAME FILE`, or try `netwright demo`.")
+    else:
+        columns = ("name", "nodes", "links", "demands")
+        rows = [
+            [
+                *(network[column] for column in columns),
+                [problem + " (stale)" * plan["stale"] for problem, plan in network["published"].items()],
+            ]
+            for network in found
+        ]
+        print_table((*columns, "published"), rows)
+
+
+@app.command()
+def show(name: NetworkName, as_json: Json = False) -> None:
+    """Show a network: its size, its attributes, its published plans, and what it is ready for."""
+    from netwright.formats import Report
+    from netwright.graph.pull import pull_whole
+    from netwright.planning.catalogue import describe_network
+
+    with connect() as database:
+        pulled = pull_whole(database, name)
+        document = describe_network(database, pulled.record) | Report(pulled.network, []).to_dict()
+    if not as_json:
+        out.print(printable(f"{name}: {document['about']}" if document["about"] else name))
+    print_report(document, as_json=as_json)
+    if not as_json:
+        out.print()
+        for kind, attributes in document["attributes"].items():
+            out.print(f"{kind.capitalize()} attributes: {cell(attributes) or 'none'}")
+        for problem, plan in document["published"].items():
+            out.print(
+                f"Published for {problem}: {plan['id']}{' (stale)' * plan['stale']}, {cell(plan['headline'])}"
+            )
+
+
+@app.command()
+@grouped
+def update(
+    name: NetworkName,
+    reading: Reading,
+    add: Annotated[bool, typer.Option("--add", help="Add to the demands, rather than replace them.")] = False,
+    set_: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A default parameter; null removes it."),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Give a stored network other --demands, attributes for its --nodes, or default parameters."""
+    from netwright.planning import edits
+
+    params = {key: parameter_value("--set", key, text) for key, text in pairs("--set", set_).items()}
+    if not (reading.demands or reading.nodes or params):
+        raise InputError("Give --demands FILE, --nodes FILE or --set KEY=VALUE.")
+    with connect() as database:
+        warnings = edits.revise(
+            database,
+            name,
+            (lambda network: reading.read_into(network, replace=not add))
+            if reading.demands or reading.nodes
+            else None,
+            params,
+        )
+    _done(f"Updated {name}.", warnings, as_json)
+
+
+@app.command()
+def export(
+    name: NetworkName,
+    path: Annotated[Path, typer.Argument(help="A folder, or a .zip, .xlsx, .geojson, .graphml or .csv.")],
+    format_: Annotated[str | None, typer.Option("--format", help="Instead of going by the suffix.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Write a network to files that import gives back."""
+    from netwright import formats
+    from netwright.graph.pull import pull_whole
+
+    with connect() as database:
+        formats.write(pull_whole(database, name).network, path, format=format_)
+    err.print(f"Wrote {path}.")
+    if as_json:
+        print_json({"path": str(path)})
+
+
+@app.command()
+def delete(
+    name: NetworkName,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first, on a terminal.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Delete a network with its plans, jobs and schedules. An attached graph loses only its decisions."""
+    from netwright.graph import networks
+    from netwright.planning.catalogue import delete_network
+
+    with connect() as database:
+        database.read(lambda tx: networks.find(tx, name))
+        if not yes and sys.stdin and sys.stdin.isatty() and err.is_terminal:
+            typer.confirm(f"Delete {name} and all its plans?", abort=True, err=True)
+        _done(f"Deleted {name}.", delete_network(database, name), as_json)
+
+
+def _done(message: str, warnings: list[str], as_json: bool) -> None:
+    warn(*warnings)
+    if as_json:
+        print_json({"warnings": warnings})
+    else:
+        out.print(message)

@@ -1,0 +1,1 @@
+"""Work that outlasts a request: jobs on Dask, sweeps, and schedules."""

@@ -1,0 +1,93 @@
+"""One problem over a list of values: a group of jobs whose plans are for comparing, not for publishing."""
+
+from contextlib import suppress
+from typing import Any
+
+from pydantic import Field
+
+from netwright.graph import jobs, plans
+from netwright.graph.database import Database
+from netwright.graph.jobs import Job
+from netwright.graph.pull import pull_whole
+from netwright.graph.transactions import Tx
+from netwright.jobs.queue import cancel, enqueue, new_job
+from netwright.planning.request import Request
+from netwright.planning.run import new_id
+from netwright_solvers.errors import InputError, NotFoundError
+from netwright_solvers.registry import problem_named
+from netwright_solvers.replay import Case
+from netwright_solvers.values import as_text
+
+MOST_VALUES = 1000
+
+
+class SweepRequest(Request):
+    over: str = Field(description="A parameter; or KIND.ATTRIBUTE, to multiply that by each value.")
+    values: list[Any] = Field([], max_length=MOST_VALUES, description="Leave out to sweep over every matrix.")
+    publish: bool = Field(False, description="A sweep never publishes.", json_schema_extra={"const": False})
+
+    def for_value(self, value: Any) -> Request:
+        """The jobs run side by side, so each gets one thread unless `workers` says otherwise."""
+        given = self.model_dump(exclude={"over", "values"}) | {"publish": False, "workers": self.workers or 1}
+        part = "scale" if "." in self.over else "params"
+        return Request.check(given | {part: given[part] | {self.over: value}})
+
+
+def submit_sweep(database: Database, sweep: SweepRequest, *, by: str) -> str:
+    if sweep.publish:
+        raise InputError("A sweep does not publish. Compare its plans, then publish one.")
+    problem = problem_named(sweep.problem)
+    problem.method(sweep.method)
+    selected, pulled = sweep.selected(database), pull_whole(database, sweep.network)
+    values = sweep.values
+    if not values and sweep.over == "matrix":
+        values = sorted(
+            {as_text(name) for name in pulled.network.demands.column("matrix") if name is not None}
+        )
+    if not 0 < len(values) <= MOST_VALUES:
+        raise InputError(
+            f"A sweep needs 1 to {MOST_VALUES:,} values, as in --over {sweep.over}=1,2,3; it has {len(values):,}."
+        )
+
+    id_, new = new_id(), []
+    for value in values:
+        request = sweep.for_value(value)
+        Case.of(problem, request.applied_to(pulled, selected), request.params)
+        new.append(new_job(request, by=by, sweep=id_, sweep_key=sweep.over, sweep_value=value))
+    enqueue(database, new)
+    return id_
+
+
+def sweep_jobs(tx: Tx, id_: str) -> list[Job]:
+    found, _ = jobs.select(tx, sweep=id_)
+    if not found:
+        raise NotFoundError(f'There is no sweep "{id_}". See: netwright jobs list')
+    return found[::-1]
+
+
+def describe_sweep(tx: Tx, id_: str) -> dict[str, Any]:
+    """Its runs in the order of the values, each with its job, its plan, and that plan's figures."""
+    found = sweep_jobs(tx, id_)
+    first, runs = found[0], []
+    for job in found:
+        run = {"value": job.sweep_value, "job": job.id, "state": job.state, "error": job.error}
+        run |= {"plan": None, "figures": {}}
+        with suppress(NotFoundError):
+            plan = plans.find(tx, job.plan or "", decisions=False)
+            figures = {key: plan.summary.get(key) for key in problem_named(plan.problem).figures}
+            run |= {"plan": plan.to_brief(), "figures": figures}
+        runs.append(run)
+    return {
+        "id": id_,
+        "problem": first.problem,
+        "network": first.network,
+        "over": first.sweep_key,
+        "created": first.created,
+        "ended": all(job.ended for job in found),
+        "runs": runs,
+    }
+
+
+def cancel_sweep(database: Database, id_: str) -> None:
+    for job in reversed(database.read(lambda tx: sweep_jobs(tx, id_))):  # The queued ones first.
+        cancel(database, job.id)

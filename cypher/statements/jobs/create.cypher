@@ -1,0 +1,3 @@
+MATCH (n:Network:Netwright {name: $network})
+CREATE (j:PlanJob)-[:FOR]->(n)
+SET j = $properties

@@ -1,0 +1,2 @@
+MATCH (j:PlanJob {id: $id})
+RETURN properties(j)

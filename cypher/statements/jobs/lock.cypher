@@ -1,0 +1,3 @@
+MATCH (j:PlanJob {id: $id})
+SET j.lock = true
+REMOVE j.lock

@@ -1,0 +1,5 @@
+MATCH (j:PlanJob)
+WHERE j.notice_due <= datetime()
+RETURN j.id
+ORDER BY j.notice_due
+LIMIT 20

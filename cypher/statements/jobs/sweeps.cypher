@@ -1,0 +1,5 @@
+MATCH (j:PlanJob)
+WHERE j.sweep IS NOT NULL AND ($network IS NULL OR j.network = $network)
+WITH j.sweep AS sweep, min(j.created) AS created
+RETURN sweep
+ORDER BY created DESC

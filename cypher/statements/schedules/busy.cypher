@@ -1,0 +1,1 @@
+RETURN EXISTS { MATCH (j:PlanJob {schedule: $id}) WHERE j.state IN ['queued', 'running'] }

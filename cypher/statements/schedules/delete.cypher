@@ -1,0 +1,2 @@
+MATCH (s:PlanSchedule {id: $id})
+DETACH DELETE s

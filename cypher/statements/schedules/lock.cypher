@@ -1,0 +1,3 @@
+MATCH (s:PlanSchedule {id: $id})
+SET s.lock = true
+REMOVE s.lock
