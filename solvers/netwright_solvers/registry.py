@@ -7,6 +7,7 @@ from netwright_solvers.problem import Problem
 
 NAMES = [
     "hazmat",
+    "build",
     "energy",
     "equipment",
     "influence",

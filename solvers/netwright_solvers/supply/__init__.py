@@ -1,0 +1,1 @@
+"""The cheapest connected network that feeds every site."""

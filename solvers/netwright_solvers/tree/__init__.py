@@ -1,0 +1,1 @@
+"""The spanning tree with the least communication cost."""
