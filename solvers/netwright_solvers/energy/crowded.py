@@ -12,7 +12,7 @@ from netwright_solvers.energy.infeasibility import ASLEEP, State
 from netwright_solvers.energy.instance import FULL, Instance
 from netwright_solvers.energy.routing import grow, new_tree, weights
 from netwright_solvers.errors import SolverError
-from netwright_solvers.network import Floats
+from netwright_solvers.network import Flags, Floats
 from netwright_solvers.search import Search
 
 
@@ -68,16 +68,16 @@ class FlowProgramme:
         raise SolverError(f"the routing's linear programme ended with status {status}.")
 
 
-def single_paths(instance: Instance, fabric: Fabric, state: State, search: Search) -> Floats | None:
-    """The load on each lane under 4.8; None if the demands cannot be packed.
+def single_paths(instance: Instance, fabric: Fabric, state: State, search: Search) -> Flags | None:
+    """Whether each demand (row) crosses each lane (column) under 4.8; None if the demands cannot be packed.
 
     A lane gets its constraint once it has overflowed, and a demand its variables once it crosses such a lane.
     """
     arcs = np.flatnonzero(state[instance.arcs.link] != ASLEEP)
     lanes = lanes_of_arcs(instance)[arcs]
     shortest = _shortest_paths(instance, fabric, state)
-    load, watched = instance.volume @ shortest, np.zeros(len(fabric.limit), np.bool_)
-    while (over := (load > FULL * fabric.limit) & ~watched).any():
+    crosses, watched = shortest.copy(), np.zeros(len(fabric.limit), np.bool_)
+    while (over := (instance.volume @ crosses > FULL * fabric.limit) & ~watched).any():
         watched |= over
         moving = shortest[:, watched].any(axis=1)
         model = mathopt.Model()
@@ -89,15 +89,11 @@ def single_paths(instance: Instance, fabric: Fabric, state: State, search: Searc
         if instance.per_unit.any():
             model.add_linear_constraint(flows.effort <= result.objective_value() + 1e-6)
             result = _least(model, flows.power / (flows.unit * instance.per_unit.max()), search) or result
-        load = instance.volume[~moving] @ shortest[~moving]
-        load[lanes] += instance.volume[moving] @ np.rint(
-            [result.variable_values(row) for row in flows.variables]
-        )
-    return np.asarray(load)
+        crosses[np.ix_(moving, lanes)] = np.rint([result.variable_values(row) for row in flows.variables])
+    return crosses
 
 
-def _shortest_paths(instance: Instance, fabric: Fabric, state: State) -> np.ndarray:
-    """Whether each demand (row) crosses each lane (column)."""
+def _shortest_paths(instance: Instance, fabric: Fabric, state: State) -> Flags:
     crosses = np.zeros((len(instance.volume), len(fabric.limit)), np.bool_)
     tree, length = new_tree(fabric.lanes), weights(fabric, state)
     for sink in fabric.sinks:

@@ -68,5 +68,15 @@ PROBLEM = Problem(
             "exact:solve", "Annealing, then branch and bound with Lagrangian bounds.", published=False
         ),
         "heuristic": Method("heuristic:solve", "Annealing alone.", exact=False, published=False),
+        "kkt": Method("published:kkt", "One model with the routing's optimality conditions (Bouras 4.3)."),
+        "residual": Method(
+            "published:residual", "One model that forbids negative residual cycles (Bouras 4.7)."
+        ),
+        "flow-cuts": Method(
+            "published:flow_cuts", "Solve, cut off a flow that routing would not choose, repeat (CP-FC)."
+        ),
+        "flow-branch-and-cut": Method(
+            "published:flow_branch_and_cut", "The same cuts, as lazy constraints (B&C-FC)."
+        ),
     },
 )

@@ -4,21 +4,19 @@ import heapq
 import itertools
 import threading
 import time
-from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from netwright_solvers.energy.branching import Rules, Stack, choose, dive, propagate
-from netwright_solvers.energy.crowded import OutOfTime
 from netwright_solvers.energy.cuts import cut_sets, pack, small_sets
-from netwright_solvers.energy.heuristic import SLICE, Improver
+from netwright_solvers.energy.improver import SLICE, Improver
 from netwright_solvers.energy.infeasibility import ASLEEP, AWAKE, FREE, State, explain
-from netwright_solvers.energy.instance import Instance
 from netwright_solvers.energy.judge import Judge
+from netwright_solvers.energy.method import method
 from netwright_solvers.network import Floats
-from netwright_solvers.search import ROUNDING, Search
+from netwright_solvers.search import ROUNDING
 
 STEPS = 10
 KNOBS = np.array([1.5, 0.7, 0.3, 0, 0.3, 1, 1, 0.0])
@@ -102,7 +100,7 @@ class Tree:
     def _settle(self, branch: Branch) -> int:
         """Route over all that may be awake. If that needs nothing undecided, it is the branch's routing."""
         judge, state = self._judge, branch.state
-        effort = judge.effort
+        effort = judge.programmes
         STATS[1] += 1
         if not propagate(judge.fabric, self._rules, state):
             return 0
@@ -120,32 +118,27 @@ class Tree:
             for value in (ASLEEP, AWAKE) if item >= 0 else ():
                 state[item] = value
                 self._add(branch.bound, state, branch.prices)
-        return (1 + 200 * (judge.effort - effort)) * self._routing_work
+        return (1 + 200 * (judge.programmes - effort)) * self._routing_work
 
 
-def solve(
-    instance: Instance, search: Search, *, cuts: bool = True, fixing: bool = True, annealing: bool = True
-) -> None:
-    with suppress(OutOfTime):
-        judge = Judge(instance, search)
-        judge.check_possible()
-        search.prove(float(judge.fabric.power @ (judge.pinned == AWAKE)))
-        improvers = [Improver(judge, search.seed + worker) for worker in range(search.workers)]
-        improvers[0].start()
-        rules = Rules(
-            pack(cut_sets(judge, small_sets(judge)) if cuts else []), judge.unavoidable, fixing, KNOBS
-        )
-        tree = Tree(judge, rules, improvers[0].routing_work)
-        if annealing:
-            improvers[0].round(5)
+@method()
+def solve(judge: Judge, *, cuts: bool = True, fixing: bool = True, annealing: bool = True) -> None:
+    search = judge.search
+    search.prove(float(judge.fabric.power @ (judge.pinned == AWAKE)))
+    improvers = [Improver(judge, search.seed + worker) for worker in range(search.workers)]
+    improvers[0].start()
+    rules = Rules(pack(cut_sets(judge, small_sets(judge)) if cuts else []), judge.unavoidable, fixing, KNOBS)
+    tree = Tree(judge, rules, improvers[0].routing_work)
+    if annealing:
+        improvers[0].round(5)
 
-        def work(improver: Improver) -> None:
-            credit = 0.0
-            while not search.over and not tree.exhausted:
-                if annealing and credit <= 0:
-                    credit += 4 * improver.round(40) + 1
-                credit -= tree.advance()
+    def work(improver: Improver) -> None:
+        credit = 0.0
+        while not search.over and not tree.exhausted:
+            if annealing and credit <= 0:
+                credit += 4 * improver.round(40) + 1
+            credit -= tree.advance()
 
-        search.side_by_side(*(partial(work, improver) for improver in improvers))
-        if tree.exhausted and search.decisions is None:
-            raise explain(instance)
+    search.side_by_side(*(partial(work, improver) for improver in improvers))
+    if tree.exhausted and search.decisions is None:
+        raise explain(judge.instance)

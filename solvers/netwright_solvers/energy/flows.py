@@ -55,7 +55,7 @@ def route_each_demand(
     sizes = volume.tolist() if whole else [1.0] * len(variables)
     by_arc = [[flow[index] for flow in variables] for index in range(len(arcs))]
     load = [dot(sizes, flows) for flows in by_arc]
-    weight = instance.weight[links] / instance.weight[links].min(initial=2**62)
+    weight = instance.reciprocal[links] / instance.reciprocal[links].min(initial=2**62)
     room = np.minimum(instance.limit[links] / unit, volume.sum())
     return Flows(
         arcs=arcs,

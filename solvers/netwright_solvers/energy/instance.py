@@ -31,8 +31,10 @@ class Instance:
     link_power: Floats
     per_unit: Floats
     capacity: Floats
+    reciprocal: Ints
+    """In proportion to 1 ÷ capacity."""
     weight: Ints
-    """What the routing rule minimises, by link: the metric for ecmp, else in proportion to 1 ÷ capacity."""
+    """The length of each link to the routing rule: its metric for ecmp, else its reciprocal."""
     arcs: Arcs
     """The directions in which links can carry traffic."""
     rows: Ints
@@ -76,11 +78,10 @@ def load(inputs: Inputs[EnergyParameters]) -> Instance:
             f"all capacities in one unit, within a factor of {figure(WIDEST_RANGE)}, or 0 for a link out of use.",
         )
         inputs.raise_faults()
-    weight = np.ones(len(links), np.int64)
-    if usable.any() and inputs.params.routing == "ecmp":
-        weight[usable] = _metrics(inputs, usable)
-    elif usable.any():
-        weight[usable] = _reciprocals(capacity[usable])
+    reciprocal, weight = np.ones((2, len(links)), np.int64)
+    if usable.any():
+        reciprocal[usable] = _reciprocals(capacity[usable])
+        weight[usable] = _metrics(inputs, usable) if inputs.params.routing == "ecmp" else reciprocal[usable]
     return Instance(
         network=inputs.network,
         params=inputs.params,
@@ -88,6 +89,7 @@ def load(inputs: Inputs[EnergyParameters]) -> Instance:
         link_power=inputs.numbers("link", "power"),
         per_unit=inputs.numbers("link", "power_per_unit"),
         capacity=capacity,
+        reciprocal=reciprocal,
         weight=weight,
         arcs=arcs_of(len(inputs.network.nodes), links.source, links.target, links.directed, usable),
         rows=rows,

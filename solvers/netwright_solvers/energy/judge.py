@@ -32,14 +32,16 @@ class Judge:
         self.vital = np.empty(len(instance.link_power), np.bool_)
         self.unavoidable = exposure(self.fabric, np.full_like(self.pinned, AWAKE), self.vital)
         """The exposure to failures with everything awake, which comes from the `vital` links."""
-        self.effort = 0
+        self.programmes = 0
         """Programmes solved so far: a measure of work that is the same on every run."""
-        self._programmes = threading.local()
+        self._splitting = self.fabric._replace(
+            ecmp=False, weight=np.repeat(instance.reciprocal, 2).astype(float)
+        )
+        self._loaded = threading.local()
 
     def check_possible(self) -> None:
         """Raise Infeasible if nothing could carry the traffic, however it were routed."""
-        excess = overflow(self.fabric, self.pinned, np.empty(len(self.fabric.limit)))
-        if excess == np.inf or not self.is_safe(self.pinned) or (excess and self._split(self.pinned) is None):
+        if not self.is_safe(self.pinned) or self.split_loads(self.pinned) is None:
             raise explain(self.instance)
 
     def is_safe(self, state: State) -> bool:
@@ -49,18 +51,33 @@ class Judge:
 
     def loads(self, state: State) -> Floats | None:
         """What the routing puts on each lane, using all that is not asleep; None if the traffic does not fit."""
-        load = np.empty(len(self.fabric.limit))
-        excess = overflow(self.fabric, state, load)
-        if not excess:
+        fabric, load = self.fabric, np.empty(len(self.fabric.limit))
+        if fabric.split:
+            return self.split_loads(state)
+        if not overflow(fabric, state, load):
             return load
-        if excess == np.inf or self.fabric.ecmp or (split := self._split(state)) is None:
+        if fabric.ecmp or self.split_loads(state) is None:
             return None
-        if not self.fabric.split:
-            self.effort += 50
-            return single_paths(self.instance, self.fabric, state, self.search)
-        thrifty = self._programme("power", self.fabric.per_unit).solve(state, split) if self._thrift else None
+        self.programmes += 50
+        crosses = single_paths(self.instance, fabric, state, self.search)
+        return None if crosses is None else self.instance.volume @ crosses
+
+    def split_loads(self, state: State) -> Floats | None:
+        """As `loads`, if traffic were split as multipath routing does it."""
+        fabric, load = self._splitting, np.empty(len(self.fabric.limit))
+        excess = overflow(fabric, state, load)
+        if excess in (0, np.inf):
+            return None if excess else load
+        self.programmes += 1
+        if (split := self._programme("weight", fabric.weight).solve(state)) is None:
+            return None
+        if fabric.per_unit[fabric.limit > 0].any():
+            thrifty = self._programme("power", fabric.per_unit).solve(state, split)
+            split = split if thrifty is None else thrifty
         # A demand too small for the programme to see still needs its path.
-        return np.maximum(split if thrifty is None else thrifty, self._specks(state))
+        specks = np.where(fabric.volume < 1e-8 * fabric.volume.max(), fabric.volume, 0)
+        overflow(fabric._replace(volume=specks), state, load)
+        return np.maximum(split, load)
 
     def consider(self, state: State, load: Floats | None = None) -> float:
         """The power with all awake that is not asleep, or infinity if that breaks a rule.
@@ -68,7 +85,7 @@ class Judge:
         The best design so far is offered, less whatever it has no use for.
         """
         design = (state != ASLEEP).astype(np.int8)
-        if not self._is_allowed(design) or (load := self.loads(design) if load is None else load) is None:
+        if not self.is_allowed(design) or (load := self.loads(design) if load is None else load) is None:
             return np.inf
         power = power_of(self.fabric, design, load)
         design = self._without_idle(design, load)
@@ -82,11 +99,7 @@ class Judge:
             return None
         return np.concatenate([known.links["awake"], known.nodes["awake"]]).astype(np.int8)
 
-    @property
-    def _thrift(self) -> bool:
-        return bool(self.fabric.per_unit[self.fabric.limit > 0].any())
-
-    def _is_allowed(self, design: State) -> bool:
+    def is_allowed(self, design: State) -> bool:
         links = self.instance.network.links
         link, node = design[: len(links)], design[len(links) :]
         both = node[links.source] & node[links.target]
@@ -108,17 +121,8 @@ class Judge:
             design = trial if self.is_safe(trial) else design
         return design
 
-    def _specks(self, state: State) -> Floats:
-        volume, load = self.fabric.volume, np.zeros(len(self.fabric.limit))
-        overflow(self.fabric._replace(volume=np.where(volume < 1e-8 * volume.max(), volume, 0)), state, load)
-        return load
-
-    def _split(self, state: State) -> Floats | None:
-        self.effort += 1
-        return self._programme("weight", self.fabric.weight).solve(state)
-
     def _programme(self, name: str, cost: Floats) -> FlowProgramme:
-        own: dict[str, FlowProgramme] = vars(self._programmes)
+        own: dict[str, FlowProgramme] = vars(self._loaded)
         if name not in own:
-            own[name] = FlowProgramme(self.fabric, cost, self.search)
+            own[name] = FlowProgramme(self._splitting, cost, self.search)
         return own[name]

@@ -1,0 +1,176 @@
+"""The energy problem by enumeration: every design, routed over lists of all its simple paths."""
+
+import random
+from collections import Counter
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+from scipy.optimize import linprog
+
+from netwright_solvers.network import Network
+
+
+def random_case(seed, *, pins=False, nodes=5, links=7, demands=4):
+    """Rows with parallel and one-way links, free equipment, ties, and capacities that often bind."""
+    draw = random.Random(seed)
+    ends = [(draw.randrange(node), node) for node in range(1, nodes)]
+    ends += [draw.sample(range(nodes), 2) for _ in range(links - len(ends))]
+    one_way, dear = draw.choice((0, 0, 0.25)), draw.choice((0, 1, 1, 6))
+    sizes, metrics = (
+        draw.choice(((6, 12), (4, 6, 12), (10,), (5, 7, 30))),
+        draw.choice(((None,), (0.1, 0.2, 0.3))),
+    )
+    case = {
+        "nodes": [{"id": f"n{node}", "power": draw.choice((0, 3, 8, 20))} for node in range(nodes)],
+        "links": [
+            {
+                "id": f"l{row}",
+                "source": f"n{source}",
+                "target": f"n{target}",
+                "directed": draw.random() < one_way,
+                "capacity": draw.choice(sizes),
+                "power": dear * draw.randint(0, 4),
+                "power_per_unit": draw.choice((0, 0.1, 0.5, 2)),
+                "metric": draw.choice(metrics),
+            }
+            for row, (source, target) in enumerate(ends)
+        ],
+        "demands": [],
+    }
+    endpoints = draw.sample(range(nodes), draw.randint(2, nodes))
+    for row in range(demands):
+        source, target = draw.sample(endpoints, 2)
+        volume = draw.choice((0.5, 1, 2, 3, 4, 5))
+        case["demands"].append(
+            {"id": f"d{row}", "source": f"n{source}", "target": f"n{target}", "volume": volume}
+        )
+    for row in draw.sample(case["links"], 2) + draw.sample(case["nodes"], 1) if pins else ():
+        row["pin_energy_awake"] = draw.random() < 0.65
+    return case
+
+
+def network_of(case):
+    return Network.from_rows(case["links"], nodes=case["nodes"], demands=case["demands"])
+
+
+def least_power(case, routing="multipath", link_sleep=True, max_utilization=1, redundant=False):
+    """None if there is no plan. `routing="free"` lets the operator choose the routes, which is the wrong answer."""
+    best = None
+    for fixed, links in sorted(designs(case, link_sleep), key=lambda design: design[0]):
+        if best is not None and fixed >= best:
+            break
+        if not redundant or is_redundant(case, links):
+            traffic = traffic_power(case, links, routing, max_utilization)
+            if traffic is not None and (best is None or fixed + traffic < best):
+                best = fixed + traffic
+    return best
+
+
+def designs(case, link_sleep):
+    endpoints = {demand[end] for demand in case["demands"] for end in ("source", "target")}
+    least = {}
+    for nodes in subsets(case["nodes"]):
+        ids = {node["id"] for node in nodes}
+        possible = [link for link in case["links"] if {link["source"], link["target"]} <= ids]
+        for links in subsets(possible) if link_sleep else [possible]:
+            awake = ids | {link["id"] for link in links}
+            rows = case["nodes"] + case["links"]
+            if endpoints <= ids and all(
+                row.get("pin_energy_awake") in (None, row["id"] in awake) for row in rows
+            ):
+                design, key = (sum(row["power"] for row in nodes + links), links), frozenset(awake - ids)
+                least[key] = min(design, least.get(key, design), key=lambda design: design[0])
+    return least.values()
+
+
+def subsets(rows):
+    return [
+        [row for row, keep in zip(rows, kept, strict=True) if keep]
+        for kept in product((0, 1), repeat=len(rows))
+    ]
+
+
+def paths(links, source, target, visited=()):
+    """Every simple path, as a list of (link, the node that it is entered from)."""
+    if source == target:
+        return [[]]
+    found = []
+    for link in links:
+        for near, far in [(link["source"], link["target"]), (link["target"], link["source"])][
+            : 2 - link["directed"]
+        ]:
+            if near == source and far not in visited:
+                found += [[(link, near), *rest] for rest in paths(links, far, target, (*visited, source))]
+    return found
+
+
+def is_redundant(case, links):
+    def survives(links, failed, demand):
+        return bool(paths([link for link in links if link is not failed], demand["source"], demand["target"]))
+
+    return all(
+        survives(links, failed, demand) or not survives(case["links"], failed, demand)
+        for failed, demand in product(links, case["demands"])
+    )
+
+
+def traffic_power(case, links, routing, max_utilization):
+    options = [paths(links, demand["source"], demand["target"]) for demand in case["demands"]]
+    if not all(options):
+        return None
+    volumes = [demand["volume"] for demand in case["demands"]]
+    limit = {link["id"]: max_utilization * link["capacity"] + 1e-9 for link in links}
+
+    def power(flows):
+        load = Counter()
+        for amount, path in flows:
+            load.update({(link["id"], near): amount for link, near in path})
+        if all(amount <= limit[id_] for (id_, _), amount in load.items()):
+            return sum(amount * along(path, "power_per_unit") for amount, path in flows)
+        return None
+
+    if routing == "ecmp":
+        return power(
+            [flow for pair in zip(volumes, options, strict=True) for flow in equal_shares(case, *pair)]
+        )
+    if routing == "single-path":
+        fitting = [
+            (sum(Fraction(1, link["capacity"]) for path in choice for link, _ in path), found)
+            for choice in product(*options)
+            if (found := power(list(zip(volumes, choice, strict=True)))) is not None
+        ]
+        return min(fitting)[1] if fitting else None
+    return split_power(volumes, options, limit, obey=routing != "free")
+
+
+def along(path, attribute):
+    return sum(link[attribute] for link, _ in path)
+
+
+def equal_shares(case, volume, options):
+    largest = max(link["capacity"] for link in case["links"])
+    lengths = [
+        sum(Fraction(str(link["metric"] or round(largest / link["capacity"]))) for link, _ in p)
+        for p in options
+    ]
+    shortest = [path for path, length in zip(options, lengths, strict=True) if length == min(lengths)]
+    hops = Counter(near for near, _ in {(near, link["id"]) for path in shortest for link, near in path})
+    return [(volume / np.prod([hops[near] for _, near in path]), path) for path in shortest]
+
+
+def split_power(volumes, options, limit, obey, most_utilization=None):
+    columns = [(demand, path) for demand, found in enumerate(options) for path in found]
+    crossed = [{(link["id"], near) for link, near in path} for _, path in columns]
+    arcs = sorted(set().union(*crossed))
+    rows, room = [[arc in used for used in crossed] for arc in arcs], [limit[id_] for id_, _ in arcs]
+    whole = [[demand == own for own, _ in columns] for demand in range(len(volumes))]
+    utilization = [sum(1 / link["capacity"] for link, _ in path) for _, path in columns]
+    if obey:
+        first = linprog(utilization, rows, room, whole, volumes)
+        if not first.success:
+            return None
+        most_utilization = first.fun + 1e-10
+    if most_utilization is not None:
+        rows, room = [*rows, utilization], [*room, most_utilization]
+    return linprog([along(path, "power_per_unit") for _, path in columns], rows, room, whole, volumes).fun
