@@ -1,0 +1,123 @@
+"""The method `auto`: rounds of growing effort that improve the plan and lower the bound in turn."""
+
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from netwright_solvers.build.annealing import anneal
+from netwright_solvers.build.ceilings import Ceilings
+from netwright_solvers.build.formulation import PeriodModel
+from netwright_solvers.build.heuristic import first_plans
+from netwright_solvers.build.infeasibility import checked_programme
+from netwright_solvers.build.instance import Instance
+from netwright_solvers.build.programme import Programme
+from netwright_solvers.build.schedules import Plans
+from netwright_solvers.build.sequences import Beam, Sweep, first_free_period
+from netwright_solvers.mip import solve_mip
+from netwright_solvers.search import Search
+
+Step = Callable[[], object]
+
+PRICES = (1.0, 0.5, 2.0, 0.7, 1.4, 0.25, 4.0, 0.85, 0.6, 1.2, 0.35, 0.1)
+"""For the crews' time, as multiples of what the best plan gets for it on average."""
+
+LARGEST_MODEL = 40_000
+"""Periods × arcs up to which the model of all periods is tried."""
+
+MOST_STATES = 3_000_000
+"""What one sweep may keep, over all periods, for each 64 jobs."""
+
+
+def solve(instance: Instance, search: Search, *, reduce: bool = True) -> None:
+    programme = checked_programme(instance, reduce=reduce)
+    ceilings = Ceilings(programme, search)
+    plans = first_plans(programme, search)
+    if plans is None or not len(programme.free):
+        return
+    rounds, period = Rounds(programme, ceilings, plans, search), first_free_period(programme)
+    steps, lock = rounds.with_one_crew(period) if period else rounds.in_general(), threading.Lock()
+
+    def work() -> None:
+        while not search.over:
+            with lock:
+                step = next(steps)
+            step()
+
+    search.side_by_side(*[work] * search.workers)
+
+
+class Rounds:
+    """Endless lists of steps, the cheapest first. Each thread takes the next step when it has done its last."""
+
+    def __init__(self, programme: Programme, ceilings: Ceilings, plans: Plans, search: Search) -> None:
+        self._programme, self._ceilings, self._plans, self._search = programme, ceilings, plans, search
+        self._seeds = count()
+
+    def with_one_crew(self, period: int) -> Iterator[Step]:
+        programme = self._programme
+        usual = int(np.median(programme.terms.duration[programme.free]))
+        layers = min(programme.horizon, int(programme.terms.duration[programme.free].sum()))
+        widest = max(1, MOST_STATES // layers // (1 + len(programme.free) // 64))
+
+        def sweep(beam: Beam) -> None:
+            Sweep(programme, self._ceilings.flow, beam, self._plans, self._search).run(period)
+
+        yield from self._prices(PRICES[:7], None)
+        for level in count():
+            width = 4**level * max(1, 100_000 // (layers * len(programme.tail)))
+            yield partial(sweep, Beam(min(width, widest), (4 + level % 3) * usual, usual, 300))
+            if level:
+                yield self._anneal(level - 1)
+            if width <= 4 * widest:
+                yield partial(sweep, Beam(min(10 * width, widest)))
+            yield from self._tighten(level)
+
+    def in_general(self) -> Iterator[Step]:
+        size = self._programme.horizon * len(self._programme.tail)
+        yield from self._prices(PRICES[:7], None)
+        for level in count():
+            yield self._anneal(level)
+            yield self._anneal(level)
+            if level == (0 if size < LARGEST_MODEL / 10 else 3) and size <= LARGEST_MODEL:
+                yield self._all_periods
+            yield from self._tighten(level)
+
+    def _tighten(self, level: int) -> Iterator[Step]:
+        if level == 1:
+            yield from self._prices(PRICES[:6], 1)
+        elif level == 2:
+            yield from self._prices(PRICES[6:], 1)
+        if level >= 2:
+            yield from self._probes(nodes=10 ** min(level, 8))
+
+    def _anneal(self, level: int) -> Step:
+        moves = 10_000 * 3 ** min(level, 12)
+        return partial(anneal, self._programme, self._plans, self._search, moves, next(self._seeds))
+
+    def _prices(self, multiples: tuple[float, ...], nodes: int | None) -> Iterator[Step]:
+        flow, work = self._plans.flow, self._programme.terms.duration[self._plans.order].sum()
+        average = max(1, flow[-1] - flow[1]) / max(1, work)
+        for multiple in multiples:
+            yield partial(self._ceilings.price, multiple * average, nodes=nodes)
+
+    def _probes(self, nodes: int) -> Iterator[Step]:
+        """The periods in which the plan is below the ceiling: every 2ᵏth of them before those in between."""
+        ceilings, horizon = self._ceilings, self._programme.horizon
+        for period in sorted(
+            range(horizon, 0, -1), key=lambda t: -((horizon - t) & (t - horizon) or horizon)
+        ):
+            known = int(self._plans.flow[period])
+            if ceilings.flow[period] > known and not ceilings.settled[period]:
+                yield partial(ceilings.probe, period, known, nodes=nodes)
+
+    def _all_periods(self) -> None:
+        whole = PeriodModel(self._programme)
+        solve_mip(
+            whole.model,
+            self._search,
+            found=lambda values: self._plans.offer_starts(whole.starts(values)),
+            unit=whole.unit,
+        )
