@@ -50,9 +50,11 @@ def _print_file(file: dict[str, Any], units: dict[str, str]) -> None:
         facts.append(f"separated by {SEPARATORS.get(separator, separator)}")
     if "decimal" in file:
         facts.append("decimal comma" if file["decimal"] == "," else "decimal point")
+    if "coordinates" in file:
+        facts.append(f"coordinates taken as {file['coordinates']}")
     if "header_line" in file:
         facts.append(f"header on line {file['header_line']}")
-    out.print(printable(f"\n{file['file']}: {', '.join(facts)}"), style="bold")
+    out.print(printable(f"\n{file['file']}: {', '.join(facts)}".removesuffix(": ")), style="bold")
     rows = []
     for column in file.get("columns", ()):
         key = f"{column['kind']}.{column['attribute']}"

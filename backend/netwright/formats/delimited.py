@@ -13,6 +13,7 @@ from netwright.formats.grid import Row
 from netwright.formats.sheet import Context, Sheet
 from netwright.formats.vocabulary import kind_by_name
 from netwright_solvers.errors import InputError
+from netwright_solvers.network import Kind
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -24,13 +25,10 @@ def read(file: File, context: Context) -> list[Sheet]:
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
     opening = list(islice(lines_of(file, context), grid.OPENING_ROWS))
     if not "".join(opening).strip() and not file.data.strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"):
-        if file.kind in ("node", "demand"):
-            context.warn(file.name, "it is empty.")
-            return [Sheet(kind=file.kind, file=file.name, columns={})]
-        raise InputError(f"{file.name} is empty.")
-    separator = _separator(file.name, opening, context)
-    context.guess(file.name, separator=separator)
+        raise InputError(f"{file.name} is empty. A table with no rows still needs its header.")
     kind = file.kind or kind_by_name(file.stem)
+    separator = _separator(file.name, opening, kind, context)
+    context.guess(file.name, separator=separator)
     first = list(islice(rows_of(file.name, lines_of(file, context), separator), grid.OPENING_ROWS))
     place = (
         None
@@ -74,7 +72,7 @@ def rows_of(name: str, lines: Iterable[str], separator: str) -> Iterator[Row]:
         raise InputError(f"{name} line {start}: {error}. Check its quotation marks.") from None
 
 
-def _separator(name: str, opening: list[str], context: Context) -> str:
+def _separator(name: str, opening: list[str], kind: Kind | None, context: Context) -> str:
     if given := context.options.separator:
         given = SEPARATOR_NAMES.get(given.lower(), given)
         if len(given) != 1 or given in '"\r\n':
@@ -89,7 +87,7 @@ def _separator(name: str, opening: list[str], context: Context) -> str:
             rows.extend(rows_of(name, opening, separator))
         except InputError:
             pass  # the opening lines may end inside a quotation
-        header = grid.known_header(rows, context)
+        header = grid.known_header(rows, kind, context)
         body = [cells for _, cells in rows[header or 0 :] if cells and not cells[0].startswith(("#", "%"))]
         widths = Counter(len(cells) for cells in body if len(cells) > 1)
         even = max(widths.values(), default=0) / max(len(body), 1)

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 
 from netwright.formats import grid
+from netwright.formats.graphs import warn_of_opposites
 from netwright.formats.grid import Row
 from netwright.formats.sheet import Context, Sheet
 from netwright.formats.vocabulary import has_ends
-from netwright_solvers.errors import InputError, count
+from netwright_solvers.errors import InputError
 from netwright_solvers.network import Column, Kind
 from netwright_solvers.values import as_text
 
@@ -28,7 +29,11 @@ def read(
     file: str, rows: Iterable[Row], comments: list[str], kind: Kind | None, context: Context
 ) -> list[Sheet]:
     kind = kind or "link"
-    data = (row for row in rows if row[1] and not str(row[1][0]).startswith(COMMENT))
+    data = (
+        (line, str(cells[0]).split() if len(cells) == 1 and kind == "link" else cells)  # spaces among tabs
+        for line, cells in rows
+        if cells and not str(cells[0]).startswith(COMMENT)
+    )
     columns, lines = grid.gather(file, data)
     columns = [
         values for place, values in enumerate(columns) if place < 2 or values.count(None) < len(values)
@@ -49,15 +54,12 @@ def read(
     if kind != "link":
         return [sheet]
 
-    if _opens_with_size(columns):
-        grid.drop_rows(sheet, [0], "with the numbers of nodes and links", context)
+    grid.drop_rows(sheet, _size_rows(columns), "with counts in place of a link", context)
     if re.match(r"%\s*bip\b", said):
-        for end, side in (("source", "a"), ("target", "b")):
-            sheet.columns[end] = [id_ and f"{side}{id_}" for id_ in sheet.columns[end]]
-        context.warn(file, "each side of a bipartite graph counts from 1, so the ids now begin with a or b.")
+        tell_sides_apart(sheet, context)
     sheet.directed = bool(re.search(r"^%\s*asym\b|\bdirected\b", said)) and "undirected" not in said
-    if context.options.directed is None and not re.search(r"^%\s*(a?sym|bip)\b|directed", said):
-        _warn_of_opposites(sheet, context)
+    if not re.search(r"^%\s*(a?sym|bip)\b|directed", said):
+        warn_of_opposites(sheet, (names[0], names[1]), context)
     return [sheet]
 
 
@@ -78,31 +80,23 @@ def is_signed(values: Column, comments: str) -> bool:
     )
 
 
-def _opens_with_size(columns: Sequence[Column]) -> bool:
-    """A first row of `nodes links`, or `rows columns links`, that the rest of the file bears out."""
+def _size_rows(columns: Sequence[Column]) -> list[int]:
+    """A first row of `nodes links`, or `nodes nodes links`, that the rest bears out; and other rows as narrow."""
     first = [as_text(values[0]) for values in columns if values[0] is not None]
-    links = len(columns[0]) - 1
-    if (
-        not links
-        or len(first) not in (2, 3)
-        or first[-1] != str(links)
-        or not re.fullmatch(r"[0-9]{1,9}", first[0])
-    ):
-        return False
-    if len(first) == 3 and first[0] != first[1]:
-        return False
+    if not re.fullmatch(r"([0-9]{1,9})( \1)? [0-9]{1,9}", " ".join(first)):
+        return []
+    wider = columns[len(first)] if len(first) < len(columns) else None
+    narrow = [row for row, value in enumerate(wider) if value is None] if wider else [0]
+    if not 0 < len(columns[0]) - len(narrow) == int(first[-1]):
+        return []
     nodes = {as_text(id_) for values in columns[:2] for id_ in values[1:]}
-    narrower = len(first) < len(columns) and None not in columns[len(first)][1:]
-    return len(nodes) <= int(first[0]) if narrower else len(nodes) == int(first[0]) and first[-1] not in nodes
+    fits = len(nodes) <= int(first[0]) if wider else len(nodes) == int(first[0]) and first[-1] not in nodes
+    return narrow if fits else []
 
 
-def _warn_of_opposites(sheet: Sheet, context: Context) -> None:
-    source, target = (values[:200_000] for values in list(sheet.columns.values())[:2])
-    pairs = set(zip(source, target, strict=True))
-    if both := sum(a != b and (b, a) in pairs for a, b in pairs) // 2:
-        least = "at least " * (len(source) < len(sheet))
-        context.warn(
-            sheet.file,
-            f"it lists {least}{count(both, 'pair')} of nodes in both directions, but does not say that links "
-            "are one-way, so they are two-way. If they are one-way, try --directed.",
-        )
+def tell_sides_apart(links: Sheet, context: Context) -> None:
+    for end, side in zip(list(links.columns), "ab", strict=False):
+        links.columns[end] = [id_ and f"{side}{id_}" for id_ in links.columns[end]]
+    context.warn(
+        links.file, "each side of a bipartite graph counts from 1, so the ids now begin with a or b."
+    )

@@ -20,7 +20,7 @@ NAMES = {str: "text", int: "integer", float: "number", bool: "flag", date: "date
 
 def type_of(values: Column) -> str:
     kinds = set(map(type, values)) - {type(None)}
-    if kinds == {int, float}:
+    if kinds == {int, float} and all(abs(value) <= 2**53 for value in values if type(value) is int):
         return "number"
     if len(kinds) > 1 or (
         kinds == {str} and any(AWKWARD.search(text) for text in values if text is not None)
@@ -66,16 +66,10 @@ def _integer(cell: Any) -> int:
     return int(as_text(cell))
 
 
-def _number(cell: Any) -> Any:
-    if isinstance(cell, str):
-        return int(cell) if cell.lstrip("-").isdigit() else float(cell)
-    return cell
-
-
 READERS: dict[str, Callable[[Any], Any]] = {
     "text": as_text,
     "integer": _integer,
-    "number": _number,
+    "number": float,
     "flag": FLAG.parse,
     "date": DATE.parse,
     "json": _from_json,
@@ -87,7 +81,7 @@ def restore(values: Column, type_name: str) -> Column | None:
     try:
         read = READERS[type_name]
         return [None if value is None else read(value) for value in values]
-    except (KeyError, ValueError, TypeError, RecursionError):
+    except (KeyError, ValueError, TypeError, OverflowError, RecursionError):
         return None
 
 

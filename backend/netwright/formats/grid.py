@@ -33,26 +33,37 @@ def is_number(text: str) -> bool:
     return any(numerals.number(text, mark) is not None for mark in ".,")
 
 
-def known_header(rows: Sequence[Row], context: Context) -> int | None:
-    """The place of the first row that names the ends of a link, or else the id of a node."""
-    mapped = {key(column) for column in (context.options.mapping or {}).values()}
-    known = mapped.union(*(keys for kind in KINDS for keys in synonyms(kind).values())) - {""}
+def known_header(rows: Sequence[Row], kind: Kind | None, context: Context) -> int | None:
+    """The place of the first row that names columns that we know, or that the user has mapped."""
+    mapped = {key(column) for column in (context.options.mapping or {}).values()} - {""}
+    known = mapped.union(*(keys for each in KINDS for keys in synonyms(each).values()))
     opening = [labels(cells) for _, cells in rows]
-    usual = _usual_width(opening)
-    worded = [(place, row) for place, row in enumerate(opening) if not any(map(is_number, row[:2]))]
-    for place, row in worded:
-        # u and v are also the names of nodes in many a small example.
-        if has_ends(row) and (len("".join(row[:2])) > 2 or not _looks_like_data(opening[place:])):
-            return place
-    for place, row in worded:
-        keys = {key(split_unit(cell)[0]) for cell in row}
-        if not row or len(row) < usual or row[0].startswith(("#", "%")):
-            continue
-        if len(keys & known) >= min(2, len(row)) and (keys & mapped or not _looks_like_data(opening[place:])):
-            return place
-        if any(map(is_number, row)):
-            break
+    usual, data_seen = _usual_width(opening), False
+    for place, row in enumerate(opening):
+        numbers = any(map(is_number, row))
+        if kind != "node" and has_ends(row):
+            # Nodes too are called source and sink, or u and v.
+            suspect = numbers or len("".join(row[:2])) == 2 or (place and len(opening[place - 1]) == len(row))
+            if not (suspect and _recurs(row, opening)):
+                return place
+        elif row and not data_seen and not row[0].startswith(("#", "%")):
+            keys = {key(split_unit(cell)[0]) for cell in row}
+            if (
+                key(row[0]) in synonyms("node")["id"]
+                and (kind == "node" or len(row) >= usual)
+                and not (kind != "node" and _recurs(row, opening))
+            ):
+                return place
+            if len(row) >= usual and len(keys & known) >= min(2, len(row)):
+                if keys & mapped or not (numbers or _recurs(row, opening)):
+                    return place
+            data_seen = numbers and len(row) >= usual
     return None
+
+
+def _recurs(row: list[str], rows: Sequence[list[str]]) -> bool:
+    """Whether its first two cells are named in other rows too, as nodes are and headers are not."""
+    return any(other != row and set(row[:2]).intersection(other[:2]) - {""} for other in rows)
 
 
 def _usual_width(rows: Sequence[list[str]]) -> int:
@@ -60,16 +71,11 @@ def _usual_width(rows: Sequence[list[str]]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def _looks_like_data(rows: Sequence[list[str]]) -> bool:
-    later = {cell for row in rows[1:] for cell in row[:2]}
-    return any(map(is_number, rows[0])) or bool(later.intersection(rows[0][:2]))
-
-
 def find_header(rows: Sequence[Row], kind: Kind | None, context: Context) -> int | None:
     """The place of the header among the opening rows; None if they begin with data."""
     if context.options.header is False and kind in (None, "link"):
         return None
-    if (place := known_header(rows, context)) is not None:
+    if (place := known_header(rows, kind, context)) is not None:
         return place
     opening = [labels(cells) for _, cells in rows]
     usual = _usual_width(opening)
@@ -77,7 +83,7 @@ def find_header(rows: Sequence[Row], kind: Kind | None, context: Context) -> int
         if row and len(row) >= usual and (context.options.header or not row[0].startswith(("#", "%"))):
             if context.options.header or _is_square(opening[place:], kind):
                 return place
-            return None if _looks_like_data(opening[place:]) else place
+            return None if any(map(is_number, row)) or (kind != "node" and _recurs(row, opening)) else place
     return None
 
 
@@ -128,6 +134,9 @@ def table(file: str, rows: Iterable[Row], place: int, kind: Kind | None, context
     *titles, (line, header) = islice(rows, place + 1)
     opening = list(islice(rows, OPENING_ROWS))
     names = labels(header)
+    if opening and (joined := _two_row_header(names, labels(opening[0][1]))):
+        context.warn(file, f"took line {opening[0][0]} as the second row of the header.")
+        names, opening = joined, opening[1:]
     if any(labels(cells) for _, cells in titles):
         context.guess(file, header_line=line)
     columns, lines = gather(file, chain(opening, rows))
@@ -145,6 +154,19 @@ def table(file: str, rows: Iterable[Row], place: int, kind: Kind | None, context
             sheet.columns[free_name(str(name) or f"column_{number}", sheet.columns)] = values
     _drop_repeated_headers(sheet, names, context)
     return sheet
+
+
+def _two_row_header(upper: list[str], lower: list[str]) -> list[str] | None:
+    """Under the header, a row of words that leaves both ends empty holds units, or the parts of a column."""
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    bare = [name for name, below in pairs if not below]
+    if not lower or lower[0] or not has_ends(bare) or any(map(is_number, lower)):
+        return None
+    names: list[str] = []
+    for name, below in pairs:
+        joined = f"{name} ({below.strip('()[]')})" if name and below else name or below
+        names.append(free_name(joined, names) if below else joined)
+    return names
 
 
 def _repeated(sheet: Sheet, name: str, context: Context) -> None:

@@ -15,3 +15,4 @@ MOST_SHEET_CELLS = 30_000_000
 MOST_UNLISTED_NODES = 2_000_000
 """Nodes that a header may announce beyond those that its links could touch."""
 MOST_COMPLETE_NODES = 2_000
+MOST_WORKBOOK_SECONDS = 300

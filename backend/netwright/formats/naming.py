@@ -1,12 +1,13 @@
 """Which column is which attribute."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from itertools import count
 
 from netwright.formats.sheet import SHAPE, Context, Sheet, of_kind
 from netwright.formats.vocabulary import attributes, declared, key, split_unit, synonyms
 from netwright_solvers.errors import listing
-from netwright_solvers.network import Kind
+from netwright_solvers.network import Column, Kind
+from netwright_solvers.values import as_text
 
 
 def free_name(name: str, taken: Collection[str]) -> str:
@@ -42,6 +43,8 @@ def name_columns(sheet: Sheet, kind: Kind, context: Context) -> set[str]:
 
     for header in [header for header in sheet.columns if header not in headers.values()]:
         name = _plain_name(header, sheet, kind)
+        if name in mapped and _same(sheet.columns[header], sheet.columns[mapped[name]]):
+            continue
         if name in headers or (kind, name) == ("node", "network"):
             taken, name = name, free_name(f"{name}_original", {*headers, *sheet.columns})
             context.warn(
@@ -62,6 +65,10 @@ def name_columns(sheet: Sheet, kind: Kind, context: Context) -> set[str]:
     sheet.units = {name: unit for name, unit in units.items() if name not in sheet.types} | unused | carried
     _require_ends(sheet, kind, list(order), context)
     return set(mapped)
+
+
+def _same(one: Column, other: Column) -> bool:
+    return all(as_text(a) == as_text(b) for a, b in zip(one, other, strict=True))
 
 
 def _recognise(sheet: Sheet, kind: Kind) -> dict[str, str]:
@@ -87,7 +94,7 @@ def _plain_name(header: str, sheet: Sheet, kind: Kind) -> str:
         # The rest of `risk_LPG` names a value in another table, where case counts.
         prefix = attribute.name[:-1]
         if attribute.name.endswith("*") and name.replace(" ", "_").startswith(prefix):
-            return prefix + header[len(prefix) :] if " " not in name or declared(kind, name) else name
+            return prefix + header[len(prefix) :] if " " not in name else name
     return name
 
 
@@ -101,6 +108,29 @@ def _require_ends(sheet: Sheet, kind: Kind, headers: list[str], context: Context
             + (", or --no-header if that row is data." if sheet.by_hand else ".")
         )
         sheet.columns = {}
+
+
+def match_case(sheets: Sequence[tuple[Kind, Sheet]]) -> None:
+    """Spell the end of a header such as RISK_CHLORINE as the demands spell it."""
+    open_ended = [
+        (sheet, item.name[:-1], name)
+        for kind, sheet in sheets
+        for item in attributes(kind)
+        for name in sheet.columns
+        if sheet.by_hand and item.name.endswith("*") and item.covers(name) and name not in sheet.types
+    ]
+    columns = (
+        values
+        for kind, sheet in sheets
+        if kind == "demand"
+        for name, values in sheet.columns.items()
+        if declared(kind, name)
+    )
+    words = {value for values in columns for value in values if type(value) is str} if open_ended else set()
+    for sheet, prefix, name in open_ended:
+        spelled = [prefix + word for word in words if (prefix + word).lower() == name.lower()]
+        if len(spelled) == 1 and spelled[0] not in sheet.columns:
+            sheet.columns[spelled[0]] = sheet.columns.pop(name)
 
 
 def unmatched(kind: Kind, mapping: Mapping[str, str], headers: list[str]) -> list[str]:

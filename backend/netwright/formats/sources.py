@@ -11,6 +11,7 @@ from netwright.formats import detection
 from netwright.formats.decoding import parse_json, text_of
 from netwright.formats.files import File, load
 from netwright.formats.naming import find_column
+from netwright.formats.notes import with_notes
 from netwright.formats.sheet import Context, Sheet, of_kind
 from netwright.formats.vocabulary import has_ends, key, synonyms
 from netwright_solvers.errors import InputError, listing
@@ -73,8 +74,7 @@ def _sheets(source: Source, kind: Kind | None, context: Context) -> list[Sheet]:
         sheets += found
     if bundled and kind is None and not any(PART.fullmatch(file.base) for file in files):
         _refuse_several_networks(path, sheets)
-    apply_notes(sheets, {name.removesuffix(".json"): note for name, note in notes.items()})
-    return sheets
+    return with_notes(sheets, {name.removesuffix(".json"): note for name, note in notes.items()})
 
 
 def _pick(folder: str, names: list[str], kind: Kind | None, context: Context) -> list[str]:
@@ -84,7 +84,7 @@ def _pick(folder: str, names: list[str], kind: Kind | None, context: Context) ->
         if len(set(parts.values())) < len(parts):
             raise InputError(f"{folder} has two files of one kind among {listing(parts)}; keep one of each.")
         picked = [
-            name for name in names if base[name] in NOTES or kind in (None, parts.get(name)) and name in parts
+            name for name in names if base[name] in NOTES or (kind in (None, parts.get(name)) and name in parts)
         ]
         strays = [name for name in names if name not in parts and base[name] not in (*NOTES, *OURS)]
     else:
@@ -94,6 +94,8 @@ def _pick(folder: str, names: list[str], kind: Kind | None, context: Context) ->
             if len(names) == 1 or not (PROSE.fullmatch(base[name]) or base[name] in OURS)
         ]
         strays = []
+        if "types.json" in base.values() and not kind:
+            raise InputError(f"{folder} has no links.csv. If an export was cut short, run it again.")
     if strays := [name for name in strays if not PROSE.fullmatch(base[name])]:
         context.warn(folder, f"did not read {listing(strays)}; only links, nodes and demands are read.")
     return picked
@@ -103,30 +105,6 @@ def _note(file: File, context: Context) -> Any:
     note = parse_json(file.name, text_of(file, context))
     del context.guesses[file.name]
     return note
-
-
-def apply_notes(sheets: list[Sheet], notes: Any) -> None:
-    """Hand the sheets the `params`, `units` and `types` that were written beside them."""
-    if not sheets:
-        return
-    for name in ("params", "units", "types"):
-        note = notes.get(name, {}) if isinstance(notes, dict) else None
-        if not isinstance(note, dict) or (
-            name != "params" and not all(type(v) is str for v in note.values())
-        ):
-            example = {
-                "params": '"horizon": 10',
-                "units": '"link.length": "km"',
-                "types": '"node.zip": "text"',
-            }
-            raise InputError(
-                f"The {name} beside {sheets[0].file} must be a JSON object, such as {{{example[name]}}}."
-            )
-    sheets[0].params |= notes.get("params", {})
-    for sheet in sheets:
-        if sheet.kind:
-            sheet.units |= of_kind(notes.get("units"), sheet.kind)
-            sheet.types |= of_kind(notes.get("types"), sheet.kind)
 
 
 def _name_matrix(sheets: list[Sheet], file: File, context: Context) -> None:

@@ -1,0 +1,132 @@
+"""From sheets to a network: name the columns, type them, merge the sheets, assemble."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from netwright.formats import cells, grid, merging, naming
+from netwright.formats.complete import missing_links
+from netwright.formats.exact import storable
+from netwright.formats.report import Report, describe_columns
+from netwright.formats.sheet import SHAPE, Context, Sheet, of_kind
+from netwright.formats.vocabulary import declared
+from netwright_solvers.assemble import Rows, assemble
+from netwright_solvers.errors import InputError, listing
+from netwright_solvers.network import KINDS, Kind, Network
+from netwright_solvers.values import NUMBER, as_text
+
+
+def finish(sheets: list[Sheet], old: list[Sheet], context: Context, *, afresh: bool = False) -> Report:
+    """`old` sheets are in their final form already; `afresh` drops the node attributes that come anew."""
+    options, all_read = context.options, not context.faults
+    merging.follow_new_ids(sheets, context)
+    headers = {kind: [name for sheet in _of(sheets, kind) for name in sheet.columns] for kind in KINDS}
+    mapped = _prepare(sheets, context)
+    if afresh:
+        for name in {name for sheet in _of(sheets, "node") for name in sheet.columns} - {"id"}:
+            _of(old, "node")[0].columns.pop(name, None)
+    nodes = merging.join(_of(old + sheets, "node"), context)
+    if options.complete and not context.faults:
+        made = missing_links(nodes, merging.stack(_of(sheets, "link")), directed=bool(options.directed))
+        mapped |= _prepare([made], context)
+        sheets = [*sheets, made]
+    for kind in KINDS if all_read else ():
+        unused = {name: v for name, v in of_kind(options.mapping, kind).items() if (kind, name) not in mapped}
+        context.faults += naming.unmatched(kind, unused, list(dict.fromkeys(headers[kind])))
+
+    links = merging.stack(_of(old + sheets, "link"))
+    if not all_read or not len(links):
+        context.raise_faults()
+    demands = merging.fit_demands(_of(old, "demand"), _of(sheets, "demand"), nodes, links, context)
+    network = _assemble(nodes, links, demands, context)
+    if not len(links) and not old:
+        context.warnings.append("There are no links. Give a file of them, or try --complete.")
+
+    units = {f"{sheet.kind}.{name}": unit for sheet in sheets for name, unit in sheet.units.items()}
+    units |= {f"{kind}.{name}": unit for kind in KINDS for name, unit in of_kind(options.units, kind).items()}
+    params = {name: value for sheet in sheets for name, value in sheet.params.items()}
+    network = replace(network, params=params, units=units, warnings=tuple(dict.fromkeys(context.warnings)))
+    return Report(network, [{"file": name, **found} for name, found in context.guesses.items()])
+
+
+def _of(sheets: Sequence[Sheet], kind: Kind) -> list[Sheet]:
+    return [sheet for sheet in sheets if sheet.kind == kind]
+
+
+def _prepare(sheets: Sequence[Sheet], context: Context) -> set[tuple[Kind, str]]:
+    """Returns the mapped attributes that some sheet had a column for."""
+    known = [(sheet.kind, sheet) for sheet in sheets if sheet.kind]
+    mapped = set()
+    for kind, sheet in known:
+        mapped |= {(kind, name) for name in naming.name_columns(sheet, kind, context)}
+        if sheet.by_hand:
+            grid.drop_notes(sheet, context)
+    cells.type_columns(known, context)
+    for kind, sheet in known:
+        if kind == "node":
+            _check_degrees(sheet, context)
+        describe_columns(sheet, kind, context)
+        if kind != "node" and len(sheet):
+            _fill_defaults(sheet.columns, kind, context)
+        if kind == "link":
+            merging.give_directions(sheet, context)
+    naming.match_case(known)
+    return mapped
+
+
+def _assemble(nodes: Rows, links: Rows, demands: Rows, context: Context) -> Network:
+    context.advance("Joining links to nodes", 0)
+    try:
+        network = assemble(links=links, nodes=nodes, demands=demands)
+    except InputError as error:
+        raise InputError(*dict.fromkeys([*context.faults, *error.faults])) from None
+    if len(nodes) and (unlisted := network.nodes.ids[len(nodes) :]):
+        context.warnings.append(
+            f"Added nodes that links name but the list of nodes lacks: {listing(unlisted)}."
+        )
+    _fill_defaults(network.nodes.columns, "node", context, len(network.nodes))
+    context.raise_faults()
+    return network
+
+
+def _check_degrees(sheet: Sheet, context: Context) -> None:
+    """Metres under the headers lon and lat become x and y. A latitude a little too large is a slip."""
+    lon, lat = (
+        [abs(v) if type(v) in (int, float) else 0 for v in sheet.columns.get(a, ())] for a in ("lon", "lat")
+    )
+    if "lat" in sheet.types or not lon or not lat or (max(lon) <= 360 and max(lat) <= 90):
+        return
+    far = sum(max(pair) > 360 for pair in zip(lon, lat, strict=True))
+    if 2 * far > len(lon) - lon.count(0) and not {"x", "y"} & sheet.columns.keys():
+        context.warn(sheet.file, "its lon and lat are not degrees, so they were read as x and y.")
+        for names in (sheet.columns, sheet.headers):
+            names["x"], names["y"] = names.pop("lon"), names.pop("lat")  # type: ignore[assignment]
+        return
+    for name, sizes, most in (("lon", lon, 360), ("lat", lat, 90)):
+        if bad := [row for row, size in enumerate(sizes) if size > most]:
+            value = f'{sheet.headers[name]} is "{as_text(sheet.columns[name][bad[0]])}"'
+            text = f"{value}; it must be degrees from -{most} to {most}. Are lon and lat swapped?"
+            context.faults.append(sheet.fault(bad, text))
+
+
+def _fill_defaults(columns: dict[str, list[Any]], kind: Kind, context: Context, rows: int = 0) -> None:
+    rows = max(map(len, columns.values()), default=rows)
+    for name, given in of_kind(context.options.defaults, kind).items():
+        value, broad = storable(given), cells.broad_type(kind, name)
+        if (
+            name == "id"
+            or (kind, name) == ("node", "network")
+            or (kind == "link" and name in SHAPE["demand"])
+        ):
+            context.faults.append(f"--default {kind}.{name}: this cannot have a default.")
+            continue
+        if isinstance(value, str) and broad is None:
+            value = cells.infer([value], ".").get(value, value)
+        elif isinstance(value, str) and broad and broad != "text":
+            wanted = declared(kind, name)
+            mark = "," if context.options.decimal == "," and "," in value else "."
+            value = None if "," in value and mark == "." else cells.read_declared(value, broad, wanted, mark)
+            if value is None:
+                expected = NUMBER if broad == "number" else wanted[0].type
+                context.faults.append(f"--default {expected.complaint(f'{kind}.{name}', given)}")
+        columns[name] = [value if old is None else old for old in columns.get(name) or [None] * rows]
