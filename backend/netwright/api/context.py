@@ -37,7 +37,11 @@ def database() -> Database:
 
 def resource(name: str) -> APIBlueprint:
     return APIBlueprint(
-        name, __name__, url_prefix=PREFIX, abp_tags=[Tag(name=name)], abp_responses={"default": Error}
+        name,
+        __name__,
+        url_prefix=PREFIX,
+        abp_tags=[Tag(name=name)],
+        abp_responses={400: Error, "default": Error},
     )
 
 

@@ -6,7 +6,7 @@ import socket
 import sys
 from collections.abc import Callable
 
-import waitress
+from waitress.server import create_server
 
 from netwright import settings
 from netwright.api.access import Access
@@ -31,7 +31,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
         Dispatcher(database) as dispatcher,
         Scheduler(database, dispatcher.wake),
     ):
-        server = waitress.create_server(
+        server = create_server(
             create_app(database, dispatcher, access),
             sockets=[listener],
             threads=THREADS,

@@ -49,7 +49,7 @@ class Cluster:
     def workers(self) -> dict[str, int]:
         """The threads of each worker, as the scheduler says now."""
         client = self._client
-        if client is None or client.status != "running":
+        if client is None or client.scheduler is None or client.status != "running":
             raise ClusterError("The Dask scheduler is not connected.")
         try:
             return dict(client.sync(client.scheduler.ncores, callback_timeout=PATIENCE_SECONDS))
@@ -106,14 +106,14 @@ class Cluster:
             self._opened.close()
 
     def _connect(self) -> Client:
+        where = f"at {self._address}" if self._address else "on this machine"
         try:
             target = self._address or self._opened.enter_context(self._start_locally())
             client = Client(target, timeout=PATIENCE_SECONDS, set_as_default=False, name="netwright")
         except (OSError, RuntimeError, ValueError) as error:
-            where = f"at {self._address}" if self._address else "on this machine"
             raise ClusterError(f"The Dask scheduler {where} cannot be reached: {error}") from error
         self._opened.callback(client.close)
-        log.info("Connected to the Dask scheduler at %s", client.scheduler.address)
+        log.info("Connected to the Dask scheduler %s", where)
         return client
 
     def _start_locally(self) -> LocalCluster:

@@ -97,7 +97,7 @@ def delete_plan(database: Database, id_: str, *, withdraw_it: bool = False) -> N
         plan = plans.find(tx, id_, decisions=False)
         if plan.published and not withdraw_it:
             raise InputError(
-                f"Plan {id_} is published. Publish another first, or add --withdraw to take its decisions off the graph."
+                f"Plan {id_} is published. Publish another first, or add --withdraw to take it off the graph."
             )
         if plan.published:
             withdraw(tx, pull(tx, locked), problem_named(plan.problem))

@@ -6,8 +6,8 @@ import os
 import re
 import zipfile
 
-import jsonschema
 import pytest
+from jsonschema import Draft202012Validator
 from werkzeug.datastructures import FileStorage, MultiDict
 from werkzeug.test import encode_multipart
 
@@ -35,9 +35,10 @@ class CheckedService(Service):
                 assert str(reply.status) in responses or reply.status >= 400
                 described = responses.get(str(reply.status), responses["default"])
                 if content := described.get("content", {}).get("application/json"):
-                    jsonschema.validate(
-                        reply.json, {**content["schema"], "components": self.description["components"]}
-                    )
+                    schema = {**content["schema"], "components": self.description["components"]}
+                    assert not [
+                        error.message for error in Draft202012Validator(schema).iter_errors(reply.json)
+                    ]
         return reply
 
     def upload(self, method, path, options=None, **files):
