@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 
 from netwright.formats import edge_list, grid
@@ -83,10 +84,8 @@ def _separator(name: str, opening: list[str], kind: Kind | None, context: Contex
 
     def merit(separator: str) -> tuple[bool, bool, float]:
         rows: list[Row] = []
-        try:
+        with suppress(InputError):  # the opening lines may end inside a quotation
             rows.extend(rows_of(name, opening, separator))
-        except InputError:
-            pass  # the opening lines may end inside a quotation
         header = grid.known_header(rows, kind, context)
         body = [cells for _, cells in rows[header or 0 :] if cells and not cells[0].startswith(("#", "%"))]
         widths = Counter(len(cells) for cells in body if len(cells) > 1)

@@ -102,7 +102,7 @@ def _pick(
     if len(links) > 1:
         raise InputError(f"{file.name} has links in several worksheets: {listing(links)}. Try --sheet NAME.")
     others = {name: kind for name, kind in named.items() if kind != "link"}
-    return {**{name: None if name not in named else named[name] for name in links}, **others}
+    return {**{name: named.get(name) for name in links}, **others}
 
 
 def _drop_side_notes(sheet: Sheet, context: Context) -> None:

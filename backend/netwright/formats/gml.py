@@ -23,7 +23,7 @@ def read(file: File, context: Context) -> list[Sheet]:
     def keep(name: str, data: dict[str, Any], line: int) -> bool:
         if name in found:
             graphics = data.pop("graphics") if isinstance(data.get("graphics"), dict) else {}
-            place = {axis: graphics[axis] for axis in "xy" if axis in graphics}
+            place = {axis: graphics.pop(axis) for axis in "xy" if axis in graphics}
             found[name].add(flatten(place | data | {"graphics": graphics}), line)
         return name in found
 

@@ -48,15 +48,13 @@ def known_header(rows: Sequence[Row], kind: Kind | None, context: Context) -> in
                 return place
         elif row and not data_seen and not row[0].startswith(("#", "%")):
             keys = {key(split_unit(cell)[0]) for cell in row}
-            if (
-                key(row[0]) in synonyms("node")["id"]
-                and (kind == "node" or len(row) >= usual)
-                and not (kind != "node" and _recurs(row, opening))
-            ):
+            full, recurs = len(row) >= usual, _recurs(row, opening)
+            opens_with_id = key(row[0]) in synonyms("node")["id"] and (
+                kind == "node" or (full and not recurs)
+            )
+            familiar = full and len(keys & known) >= min(2, len(row))
+            if opens_with_id or (familiar and (keys & mapped or not (numbers or recurs))):
                 return place
-            if len(row) >= usual and len(keys & known) >= min(2, len(row)):
-                if keys & mapped or not (numbers or _recurs(row, opening)):
-                    return place
             data_seen = numbers and len(row) >= usual
     return None
 

@@ -84,7 +84,9 @@ def _pick(folder: str, names: list[str], kind: Kind | None, context: Context) ->
         if len(set(parts.values())) < len(parts):
             raise InputError(f"{folder} has two files of one kind among {listing(parts)}; keep one of each.")
         picked = [
-            name for name in names if base[name] in NOTES or (kind in (None, parts.get(name)) and name in parts)
+            name
+            for name in names
+            if base[name] in NOTES or (kind in (None, parts.get(name)) and name in parts)
         ]
         strays = [name for name in names if name not in parts and base[name] not in (*NOTES, *OURS)]
     else:

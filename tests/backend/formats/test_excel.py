@@ -1,0 +1,73 @@
+from datetime import date
+
+import pytest
+import xlsxwriter
+
+from netwright import read
+from netwright.formats.tables import columns_of
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def make(finish=None, **pages):
+        with xlsxwriter.Workbook(tmp_path / "book.xlsx", {"default_date_format": "yyyy-mm-dd"}) as book:
+            for name, rows in pages.items():
+                page = book.add_worksheet(name)
+                for place, row in enumerate(rows):
+                    page.write_row(place, 0, row)
+            if finish:
+                finish(page)
+        return tmp_path / "book.xlsx"
+
+    return make
+
+
+def test_a_numeric_cell_is_an_id_without_its_point(workbook):
+    rows = [
+        ["Roads"],
+        [],
+        ["From", "To", "Length", "Opened"],
+        [None, None, "km"],
+        [7, "07", 2.5, date(2030, 1, 2)],
+    ]
+    network = read(workbook(Sheet1=rows))
+    assert network.nodes.ids == ["7", "07"]
+    assert network.links.attributes(0) == {"length": 2.5, "opened": date(2030, 1, 2)}
+    assert network.units == {"link.length": "km"}
+
+
+def test_worksheets_are_found_by_their_names(workbook):
+    path = workbook(
+        About=[["Read me"]],
+        Roads=[["from", "to", None, None], [1, 2, None, "checked in May"]],
+        Nodes=[["id", "name"], [1, "One"], [2, "Two"]],
+        Demands=[[None, 1, 2], [1, 0, 5], [2, 6, 0]],
+    )
+    network = read(path)
+    assert (network.links.columns, network.nodes.columns) == ({}, {"name": ["One", "Two"]})
+    assert columns_of(network, "demand")["volume"] == [5, 6]
+    assert "did not read the worksheets About" in network.warnings[0]
+    assert "checked in May" in network.warnings[1]
+
+
+def test_links_in_two_worksheets_need_a_choice(workbook, faults):
+    path = workbook(North=[["from", "to"], ["a", "b"]], South=[["from", "to", "length"], ["c", "d", "far"]])
+    assert "North, South. Try --sheet" in faults(path)
+    assert 'book.xlsx [South] line 2: length is "far"' in faults(path, sheet="south")
+
+
+def test_an_error_cell_is_not_passed_over_in_silence(workbook):
+    path = workbook(
+        lambda page: page.write_formula("C2", "=1/0", None, "#DIV/0!"),
+        S=[["from", "to", "length"], ["a", "b"]],
+    )
+    assert "read as empty: C2" in read(path).warnings[0]
+
+
+def test_a_cell_in_the_far_corner_does_not_exhaust_memory(workbook, faults):
+    path = workbook(lambda page: page.write("XFD1048576", "x"), S=[["from", "to"], ["a", "b"]])
+    assert "stray cell" in faults(path)
+
+
+def test_a_damaged_workbook_is_our_own_error(save, faults):
+    assert "cannot be opened as a workbook" in faults(save(b"\xd0\xcf\x11\xe0" + bytes(600)))
