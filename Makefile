@@ -3,12 +3,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint bench wheel clean
+.PHONY: web demo test lint bench wheel clean
 
-demo: $(READY)
+demo: web
 	$(BIN)/netwright demo $(ARGS)
 
-test: lint
+test: lint web
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(READY)
@@ -16,6 +16,11 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python hatch_build.py lint
+
+# Builds the web page again only if frontend/ has changed.
+web: $(READY)
+	$(BIN)/python hatch_build.py
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.solvers $(ARGS)

@@ -1,0 +1,181 @@
+/** A build plan: the chart and the map under one time cursor, with one selection. */
+
+import { Image } from "lucide-preact";
+import { useCallback, useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useAction } from "../api/hooks";
+import type { Graph, Plan } from "../api/types";
+import { saveChart, type ImageFormat } from "../charts/export";
+import { amount } from "../lib/format";
+import { clamp } from "../lib/maths";
+import { nameOf, rowOf, select, useSelection } from "../lib/names";
+import { setQuery, useQuery } from "../lib/router";
+import { NetworkMap } from "../map/NetworkMap";
+import { attributeFacts, Panel } from "../plan/Inspector";
+import type { Draft } from "../plan/pins";
+import { headline } from "../plan/status";
+import { Menu } from "../ui/controls";
+import { Facts } from "../ui/Page";
+import { Player } from "../ui/Player";
+import { Faults } from "../ui/states";
+import { Chart } from "./Chart";
+import { ProjectPanel } from "./ProjectPanel";
+import { ProjectTable } from "./ProjectTable";
+import { sceneAt } from "./scene";
+import { Calendar, pinsFor, projectsOf, stageAt, timelineOf, type Project, type Stage } from "./timeline";
+
+/** The address follows the cursor once it rests, since browsers ration changes of address. */
+function usePeriod(calendar: Calendar) {
+  const asked = Math.round(Number(useQuery("period")));
+  const [moved, setPeriod] = useState<number>();
+  useEffect(() => {
+    const timer = moved && setTimeout(() => setQuery("period", String(moved)), 400);
+    return () => clearTimeout(timer);
+  }, [moved]);
+  return [clamp(moved ?? (asked || calendar.opening()), 1, calendar.periods), setPeriod] as const;
+}
+
+function BindingCut({ graph, stage, when, mayPin }: { graph: Graph; stage: Stage; when: string; mayPin: boolean }) {
+  const names = [
+    ...new Set([
+      ...stage.cut_nodes.map((id) => nameOf(graph, "node", id)),
+      ...stage.cut_links.map((id) => nameOf(graph, "link", id)),
+    ]),
+  ];
+  const listed = names.length > 5 ? [...names.slice(0, 4), `and ${names.length - 4} more`] : names;
+  return (
+    <div class="inspector">
+      <header>
+        <h3>
+          What holds the flow at {amount(stage.flow, graph.units["link.capacity"])} in {when}
+        </h3>
+      </header>
+      <p>
+        {names.length ? `These are full: ${listed.join("; ")}.` : "No route leads from the source to the sink yet."}
+      </p>
+      <small>Select a project for its cost and dates.{mayPin && " Drag its bar to pin it."}</small>
+    </div>
+  );
+}
+
+export function BuildSchedule({
+  plan,
+  graph,
+  before,
+  draft,
+}: {
+  plan: Plan;
+  graph: Graph;
+  before?: Plan;
+  draft?: Draft;
+}) {
+  const timeline = timelineOf(plan);
+  const calendar = useMemo(() => new Calendar(plan), [plan]);
+  const projects = useMemo(() => projectsOf(plan, graph), [plan, graph]);
+  const [period, setPeriod] = usePeriod(calendar);
+  const step = useCallback((at: number) => setPeriod(at + 1), [setPeriod]);
+  const selection = useSelection();
+  const selected = projects.find(({ links }) => selection?.kind === "link" && links.includes(selection.id));
+  const other = selection && !selected && rowOf(graph, selection.kind, selection.id);
+  const scene = useMemo(() => sceneAt(plan, projects, period, selected), [plan, projects, period, selected]);
+  const stage = stageAt(timeline, period);
+  const unit = graph.units["link.capacity"];
+  const choose = (project: Project) => select({ kind: "link", id: project.links[0] });
+
+  const svg = useRef<SVGSVGElement>(null);
+  const saving = useAction();
+  const saveAs = (format: ImageFormat) => () =>
+    saving.run(
+      async () =>
+        svg.current &&
+        saveChart(
+          svg.current,
+          format,
+          `${plan.network}-schedule`,
+          `${plan.network}: build schedule at ${calendar.name(period)}`,
+          headline(plan),
+        ),
+    );
+
+  return (
+    <>
+      <Faults error={saving.error} />
+      <div class="build">
+        <section class="card">
+          <header class="card-head">
+            <Player
+              name="Time cursor"
+              steps={calendar.periods}
+              at={period - 1}
+              words={calendar.name(period)}
+              onChange={step}
+            />
+            <Menu
+              title={
+                <>
+                  <Image />
+                  Save chart
+                </>
+              }
+              items={[
+                ["As PNG", saveAs("png")],
+                ["As SVG", saveAs("svg")],
+              ]}
+            />
+          </header>
+          <Chart
+            svg={svg}
+            calendar={calendar}
+            timeline={timeline}
+            before={before && timelineOf(before)}
+            projects={projects}
+            unit={unit}
+            period={period}
+            onPeriod={setPeriod}
+            selected={selected}
+            onSelect={choose}
+            draft={draft?.pins ?? {}}
+            onPin={
+              draft &&
+              ((project, start) => {
+                draft.add(pinsFor(project, start));
+                choose(project);
+              })
+            }
+          />
+        </section>
+        <section class="card">
+          <NetworkMap graph={graph} scene={scene} />
+          {selected ? (
+            <ProjectPanel project={selected} plan={plan} graph={graph} calendar={calendar} draft={draft} />
+          ) : other ? (
+            <Panel title={nameOf(graph, selection.kind, selection.id)} note={selection.id}>
+              <Facts
+                facts={[
+                  ...(selection.kind === "link" && stage.link_flow
+                    ? [
+                        [
+                          `Flow in ${calendar.name(period)}`,
+                          amount(Math.abs(stage.link_flow[other.id] ?? 0), unit),
+                        ] as [string, string],
+                      ]
+                    : []),
+                  ...attributeFacts(graph, selection.kind, other),
+                ]}
+              />
+            </Panel>
+          ) : (
+            <BindingCut graph={graph} stage={stage} when={calendar.name(period)} mayPin={Boolean(draft)} />
+          )}
+        </section>
+      </div>
+      <ProjectTable
+        plan={plan}
+        units={graph.units}
+        calendar={calendar}
+        projects={projects}
+        selected={selected}
+        onSelect={choose}
+      />
+    </>
+  );
+}

@@ -1,0 +1,61 @@
+/** The selected project: its cost, its dates, what it adds, and its pin. */
+
+import type { Graph, Plan } from "../api/types";
+import { amount, count, signed } from "../lib/format";
+import { Panel } from "../plan/Inspector";
+import type { Draft } from "../plan/pins";
+import { Select, type Option } from "../ui/controls";
+import { Facts, type Fact } from "../ui/Page";
+import { NEVER, pinOn, pinsFor, totalUnit, type Calendar, type Project } from "./timeline";
+
+interface Props {
+  project: Project;
+  plan: Plan;
+  graph: Graph;
+  calendar: Calendar;
+  draft?: Draft;
+}
+
+export function ProjectPanel({ project, plan, graph, calendar, draft }: Props) {
+  const { build } = project;
+  const { units } = graph;
+  const facts: Fact[] = [
+    ["Cost", amount(project.cost, units["link.cost"])],
+    ["Takes", count(project.duration, calendar.noun)],
+  ];
+  if (build) {
+    facts.push(
+      ["Starts", calendar.firstDay(build.start)],
+      ["Ready", calendar.firstDay(build.ready)],
+      ["Adds when ready", signed(build.flow_added, units["link.capacity"])],
+    );
+    if (build.adds !== null)
+      facts.push([
+        plan.params.discount ? "Adds in all, discounted" : "Adds in all",
+        signed(build.adds, totalUnit(plan, units)),
+        "The flow lost if it were struck out, with what waits for it, and the rest kept their dates.",
+      ]);
+  }
+  const drafted = draft && pinOn(project, draft.pins);
+  const stored = graph.links.find(
+    ({ id, pin_build_start }) => project.links.includes(id) && pin_build_start !== undefined,
+  )?.pin_build_start;
+  const pin = drafted !== undefined ? drafted : build?.pinned ? build.start : stored === NEVER ? NEVER : null;
+  const starts = Array.from(
+    { length: Math.max(build?.start ?? 1, calendar.periods - project.duration) },
+    (_, index): Option => [String(index + 1), `Pinned to start in ${calendar.name(index + 1)}`],
+  );
+  return (
+    <Panel title={project.name} note={build ? `Crew ${build.crew}` : "Not built in this plan"}>
+      <Facts facts={facts} />
+      {draft && (
+        <Select
+          aria-label="Pin"
+          value={String(pin ?? "")}
+          options={[["", "Not pinned: the solver chooses"], [NEVER, "Never build it"], ...starts]}
+          onChange={(value) => draft.add(pinsFor(project, Number(value) || value || null))}
+        />
+      )}
+    </Panel>
+  );
+}

@@ -1,0 +1,61 @@
+/** Every project, built or not. */
+
+import type { Plan } from "../api/types";
+import { NOTHING } from "../lib/format";
+import { Badge } from "../ui/states";
+import { Table, type Column } from "../ui/Table";
+import { totalUnit, type Calendar, type Project } from "./timeline";
+
+interface Props {
+  plan: Plan;
+  units: Record<string, string>;
+  calendar: Calendar;
+  projects: Project[];
+  selected?: Project;
+  onSelect: (project: Project) => void;
+}
+
+export function ProjectTable({ plan, units, calendar, projects, selected, onSelect }: Props) {
+  const when = (title: string, key: "start" | "ready"): Column<Project> => ({
+    title,
+    value: ({ build }) => build && (calendar.date(build[key]) ?? build[key]),
+    show: ({ build }) => (build ? calendar.firstDay(build[key]) : NOTHING),
+  });
+  const state = ({ build }: Project) => (!build ? "Not built" : build.pinned ? "Pinned" : "Scheduled");
+  const columns: Column<Project>[] = [
+    { title: "Project", value: ({ name }) => name },
+    {
+      title: "Decision",
+      value: state,
+      show: (project) => (
+        <Badge mood={!project.build ? undefined : project.build.pinned ? "warning" : "info"}>{state(project)}</Badge>
+      ),
+    },
+    when("Starts", "start"),
+    when("Ready", "ready"),
+    { title: "Crew", value: ({ build }) => build?.crew },
+    { title: "Takes", unit: `${calendar.noun}s`, value: ({ duration }) => duration },
+    { title: "Cost", unit: units["link.cost"], value: ({ cost }) => cost },
+    { title: "Adds when ready", unit: units["link.capacity"], value: ({ build }) => build?.flow_added },
+    {
+      title: plan.params.discount ? "Adds in all, discounted" : "Adds in all",
+      unit: totalUnit(plan, units),
+      value: ({ build }) => build?.adds,
+    },
+    { title: "Links", value: ({ links }) => links, hidden: true },
+  ];
+  return (
+    <section class="card">
+      <Table
+        name="projects"
+        file={`${plan.network}-projects`}
+        tools={<h2>Projects</h2>}
+        rows={projects}
+        columns={columns}
+        idOf={({ name }) => name}
+        selected={selected?.name}
+        onSelect={onSelect}
+      />
+    </section>
+  );
+}

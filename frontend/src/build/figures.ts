@@ -1,0 +1,23 @@
+import type { Plan } from "../api/types";
+import { amount, number, signed } from "../lib/format";
+import type { Fact } from "../ui/Page";
+import { timelineOf, totalUnit } from "./timeline";
+
+/** A schedule's figures, each beside what it is best measured against. */
+export function scheduleFigures(plan: Plan, units: Record<string, string>): Fact[] {
+  const { total_flow, baseline_total_flow, final_flow, ultimate_flow, built, cost } = plan.summary as Record<
+    string,
+    number
+  >;
+  const [flow, total] = [units["link.capacity"], totalUnit(plan, units)];
+  return [
+    [
+      "Flow over all periods",
+      amount(total_flow, total),
+      `${signed(total_flow - baseline_total_flow)} on building nothing`,
+    ],
+    ["Flow at the end", amount(final_flow, flow), `from ${number(timelineOf(plan).baseline_flow[0])}`],
+    ["Flow with every candidate built", amount(ultimate_flow, flow)],
+    ["Cost", amount(cost, units["link.cost"]), `for ${built} ${built === 1 ? "build" : "builds"}`],
+  ];
+}

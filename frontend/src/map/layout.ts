@@ -1,0 +1,131 @@
+/** Where each node lies, and the part of that plane which is on the screen. */
+
+import type { Graph } from "../api/types";
+import { clamp, least, most } from "../lib/maths";
+import { indexOf } from "../lib/names";
+import { stressLayout } from "./stress";
+
+export interface Layout {
+  graph: Graph;
+  /** If so, x is longitude and y is `mercator` of latitude. */
+  geographic: boolean;
+  x: Float64Array;
+  y: Float64Array;
+  source: Int32Array;
+  target: Int32Array;
+  /** Parallel links bow out by 0, 1, -1, 2 … steps. */
+  bend: Int32Array;
+  degree: Int32Array;
+}
+
+/** A point of the layout is drawn at x × scale + left, y × scale + top. */
+export interface View {
+  scale: number;
+  left: number;
+  top: number;
+}
+
+/** Past this many links, the map draws thinly, and moves a picture of itself until a gesture ends. */
+export const CROWDED = 1500;
+
+export const mercator = (latitude: number) =>
+  (-180 / Math.PI) * Math.asinh(Math.tan((clamp(latitude, -85, 85) * Math.PI) / 180));
+
+const layouts = new WeakMap<Graph, Layout>();
+
+export function layoutOf(graph: Graph): Layout {
+  const layout = layouts.get(graph) ?? lay(graph);
+  layouts.set(graph, layout);
+  return layout;
+}
+
+function lay(graph: Graph): Layout {
+  const index = indexOf(graph.nodes);
+  const [source, target] = (["source", "target"] as const).map((end) =>
+    Int32Array.from(graph.links, (link) => index.get(link[end]) ?? 0),
+  );
+  const degree = new Int32Array(graph.nodes.length);
+  const seen = new Map<number, number>();
+  const bend = source.map((a, link) => {
+    const b = target[link];
+    degree[a]++;
+    degree[b]++;
+    const pair = Math.min(a, b) * degree.length + Math.max(a, b);
+    const before = seen.get(pair) ?? 0;
+    seen.set(pair, before + 1);
+    return source.length > CROWDED ? 0 : Math.ceil(before / 2) * (before % 2 ? 1 : -1) * (a < b ? 1 : -1);
+  });
+  const earth = coordinates(graph, "lon", "lat");
+  const plane = coordinates(graph, "x", "y");
+  const [x, y] = earth
+    ? [acrossDateLine(earth[0]), earth[1].map(mercator)]
+    : plane
+      ? [plane[0], plane[1].map((up) => -up)]
+      : stressLayout(degree.length, source, target);
+  placeTheRest(x, y, source, target);
+  return { graph, geographic: earth !== null, x, y, source, target, bend, degree };
+}
+
+/** Null unless most nodes have both; NaN for those that do not. */
+function coordinates(graph: Graph, across: string, up: string): Float64Array[] | null {
+  const placed = graph.nodes.map((node) => typeof node[across] === "number" && typeof node[up] === "number");
+  if (placed.filter(Boolean).length <= placed.length / 2) return null;
+  return [across, up].map((name) =>
+    Float64Array.from(graph.nodes, (node, row) => (placed[row] ? (node[name] as number) : NaN)),
+  );
+}
+
+function acrossDateLine(longitudes: Float64Array): Float64Array {
+  const span = (values: Float64Array) => most(values.filter(Number.isFinite)) - least(values.filter(Number.isFinite));
+  const shifted = longitudes.map((value) => (value < 0 ? value + 360 : value));
+  return span(shifted) < span(longitudes) / 2 ? shifted : longitudes;
+}
+
+/** A node without coordinates goes beside a neighbour that has them. */
+function placeTheRest(x: Float64Array, y: Float64Array, source: Int32Array, target: Int32Array) {
+  const [xs, ys] = [x.filter(Number.isFinite), y.filter(Number.isFinite)];
+  if (xs.length === x.length) return;
+  const reach = Math.max(most(xs) - least(xs), most(ys) - least(ys)) / 16 || 1;
+  const beside = (node: number, left: number, top: number) => {
+    if (!Number.isNaN(x[node]) || Number.isNaN(left)) return;
+    x[node] = left + reach * Math.cos(node * 2.4);
+    y[node] = top + reach * Math.sin(node * 2.4);
+  };
+  source.forEach((a, link) => {
+    beside(a, x[target[link]], y[target[link]]);
+    beside(target[link], x[a], y[a]);
+  });
+  const corner = [least(xs), least(ys)];
+  x.forEach((_, node) => beside(node, corner[0], corner[1]));
+}
+
+export function fit({ x, y }: Layout, width: number, height: number, margin: number): View {
+  const [west, east, north, south] = x.length ? [least(x), most(x), least(y), most(y)] : [0, 0, 0, 0];
+  const room = Math.min((width - 3 * margin) / (east - west), (height - 2 * margin) / (south - north));
+  const scale = Number.isFinite(room) && room > 0 ? room : 100;
+  return { scale, left: (width - scale * (west + east)) / 2, top: (height - scale * (north + south)) / 2 };
+}
+
+export type Point = [x: number, y: number];
+
+export const pointOf = (layout: Layout, view: View, node: number): Point => [
+  layout.x[node] * view.scale + view.left,
+  layout.y[node] * view.scale + view.top,
+];
+
+/** A link on the screen, as the start, the control point and the end of a quadratic curve. */
+export type Curve = [Point, Point, Point];
+
+export function curveOf(layout: Layout, view: View, link: number): Curve {
+  const from = pointOf(layout, view, layout.source[link]);
+  const to = pointOf(layout, view, layout.target[link]);
+  const dx = to[0] - from[0],
+    dy = to[1] - from[1];
+  const bow = layout.bend[link] && layout.bend[link] * Math.min(0.45, 30 / (Math.hypot(dx, dy) || 1));
+  return [from, [from[0] + dx / 2 - bow * dy, from[1] + dy / 2 + bow * dx], to];
+}
+
+export function along([from, control, to]: Curve, t: number): Point {
+  const at = (axis: number) => (1 - t) ** 2 * from[axis] + 2 * t * (1 - t) * control[axis] + t ** 2 * to[axis];
+  return [at(0), at(1)];
+}

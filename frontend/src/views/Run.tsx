@@ -1,0 +1,103 @@
+/** Choose a network and a question, then fill in that problem's form. */
+
+import { url } from "../api/client";
+import { useGet, useList, useSession } from "../api/hooks";
+import type { Network, PlanBrief, Readiness } from "../api/types";
+import { dataLacking } from "../lib/format";
+import { navigate, setQuery, useQuery } from "../lib/router";
+import { RunForm, type Mode } from "../run/RunForm";
+import { Field, Select } from "../ui/controls";
+import { Card, Page } from "../ui/Page";
+import { Empty, Faults, Messages, Waiting } from "../ui/states";
+
+export function Run({ mode }: { mode: Mode }) {
+  const { problems } = useSession();
+  const [from, askedNetwork, askedProblem] = [useQuery("from"), useQuery("network"), useQuery("problem")];
+  const networks = useList<Network>("networks?recheck=false");
+  const earlier = useGet<PlanBrief>(from && url`plans/${from}`);
+  const network = networks.data?.find(({ name }) => name === (earlier.data?.network ?? askedNetwork));
+  const readiness = useGet<Readiness>(network ? url`networks/${network.name}/problems` : null);
+  if (!networks.data || (from && !earlier.data)) return <Waiting on={[networks, earlier]} what="the form" />;
+
+  const title = mode === "schedule" ? "Add a schedule" : "Make a plan";
+  if (!networks.data.length)
+    return (
+      <Page title={title}>
+        <Empty
+          title="There is no network to plan on"
+          action={
+            <a class="button primary" href="/upload">
+              Upload a network
+            </a>
+          }
+        />
+      </Page>
+    );
+  const ready = readiness.data;
+  const likely = [
+    askedProblem,
+    earlier.data?.problem,
+    ...Object.keys(network?.published ?? {}),
+    ...Object.keys(ready ?? {}).filter((key) => ready?.[key].ready),
+  ];
+  const name = likely.find((key) => key && Object.hasOwn(problems, key));
+  const request = earlier.data?.problem === name ? earlier.data?.request : undefined;
+  const lacks = (key: string) => dataLacking(ready?.[key]?.lacks);
+  return (
+    <Page
+      narrow
+      title={title}
+      trail={
+        network && [
+          ["Networks", "/"],
+          [network.name, url`/networks/${network.name}`],
+        ]
+      }
+    >
+      <Card title="Question">
+        <div class="fields">
+          <Field name="Network">
+            <Select
+              value={network?.name ?? ""}
+              options={[["", "Choose a network…"], ...networks.data.map((item) => item.name)]}
+              onChange={(chosen) => navigate(location.pathname + url`?network=${chosen}`, { replace: true })}
+            />
+          </Field>
+        </div>
+        <Faults error={readiness.error} />
+        {network && (
+          <div class="questions" role="radiogroup" aria-label="Question">
+            {Object.entries(problems).map(([key, { question }]) => (
+              <label class="check">
+                <input type="radio" name="problem" checked={key === name} onChange={() => setQuery("problem", key)} />
+                <span>
+                  {question}
+                  <small>
+                    {key}
+                    {ready && (lacks(key).length ? " · needs more data" : " · ready")}
+                  </small>
+                </span>
+              </label>
+            ))}
+          </div>
+        )}
+        {name && !request && (
+          <Messages
+            mood="warning"
+            messages={
+              lacks(name).length
+                ? [
+                    ...lacks(name),
+                    "Add the data on the network's page, or give a value for what is missing under “What if?”.",
+                  ]
+                : []
+            }
+          />
+        )}
+      </Card>
+      {network && name && (
+        <RunForm key={`${network.name}/${name}`} network={network} name={name} from={request} initialMode={mode} />
+      )}
+    </Page>
+  );
+}

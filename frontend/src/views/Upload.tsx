@@ -1,0 +1,146 @@
+/** From files to a stored network, showing what was read before anything is kept. */
+
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { call, url } from "../api/client";
+import { useAction, useSession } from "../api/hooks";
+import type { Report } from "../api/types";
+import { navigate, useQuery } from "../lib/router";
+import { useSettled } from "../lib/settled";
+import { Check, Field, Input, submitting } from "../ui/controls";
+import { Card, Page } from "../ui/Page";
+import { Faults, Messages } from "../ui/states";
+import { FilePicker } from "../upload/FilePicker";
+import { formOf, NO_OPTIONS, type Chosen } from "../upload/files";
+import { Readiness, Reading, ReadingOptions } from "../upload/Reading";
+
+/** After a fault, the last good report stays, so that the choice which caused it can be undone. */
+function useInspection(form: FormData | null) {
+  const settled = useSettled(form);
+  const [state, setState] = useState<{ of?: FormData; report?: Report; error?: Error }>({});
+  useEffect(() => {
+    if (!settled) return setState({});
+    let wanted = true;
+    call<Report>("POST", "inspect", settled).then(
+      (report) => wanted && setState({ of: settled, report }),
+      (error: Error) => wanted && setState(({ report }) => ({ of: settled, report, error })),
+    );
+    return () => {
+      wanted = false;
+    };
+  }, [settled]);
+  return { ...state, reading: form !== null && state.of !== form };
+}
+
+export function Upload() {
+  const { mayOperate } = useSession();
+  const replacing = useQuery("replace");
+  const [chosen, setChosen] = useState<Chosen[]>([]);
+  const [options, setOptions] = useState(NO_OPTIONS);
+  const [typedName, setName] = useState(replacing);
+  const form = useMemo(() => (chosen.length ? formOf(chosen, options) : null), [chosen, options]);
+  const { report, error, reading } = useInspection(form);
+  const storing = useAction();
+  const name =
+    typedName ??
+    chosen[0]?.file.name
+      .replace(/\..*/, "")
+      .replace(/[^\w-]+/g, "-")
+      .toLowerCase() ??
+    "";
+  const store = async () => {
+    await call("PUT", url`networks/${name.trim()}?replace=${name === replacing}`, form);
+    navigate(url`/networks/${name.trim()}`);
+  };
+  return (
+    <Page
+      narrow
+      title={replacing ? `Replace ${replacing}` : "Upload a network"}
+      trail={[["Networks", "/"]]}
+      lead={`Nothing is stored until you have seen what was read.${replacing ? " Its plans and pins stay." : ""}`}
+    >
+      <Card>
+        <FilePicker
+          chosen={chosen}
+          roles={["files", "nodes", "demands"]}
+          hint="A table of links, with nodes and demands if you have them: CSV, Excel, GeoJSON, GraphML, a zipped folder and more."
+          onChange={setChosen}
+        />
+      </Card>
+      {form && (
+        <>
+          <Faults error={error} />
+          {report && !error && <Messages mood="warning" messages={report.warnings} />}
+          {report && <Reading report={report} options={options} onChange={setOptions} />}
+          <ReadingOptions options={options} onChange={setOptions} open={Boolean(error)} />
+          {report && !error && <Readiness report={report} />}
+          <form class="dock" onSubmit={submitting(() => storing.run(store))}>
+            <Faults error={storing.error} />
+            <div class="row inline-field">
+              <Field name="Name">
+                <Input required value={name} onChange={setName} />
+              </Field>
+              <small class="grow" role="status">
+                {reading ? "Reading…" : error ? "Put the faults above right first." : ""}
+              </small>
+              <button class="primary" disabled={!mayOperate || reading || Boolean(error) || storing.busy}>
+                {storing.busy ? "Storing…" : "Store the network"}
+              </button>
+            </div>
+          </form>
+        </>
+      )}
+    </Page>
+  );
+}
+
+export function AddData({ name }: { name: string }) {
+  const [chosen, setChosen] = useState<Chosen[]>([]);
+  const [options, setOptions] = useState(NO_OPTIONS);
+  const [add, setAdd] = useState(false);
+  const [warnings, setWarnings] = useState<string[]>([]);
+  const { busy, error, run } = useAction();
+  const back = url`/networks/${name}`;
+  const store = async () => {
+    const reply = await call<{ warnings: string[] }>(
+      "POST",
+      url`networks/${name}/data?add=${add}`,
+      formOf(chosen, options),
+    );
+    if (!reply.warnings.length) return navigate(back);
+    setChosen([]);
+    setWarnings(["Stored.", ...reply.warnings]);
+  };
+  return (
+    <Page
+      narrow
+      title="Add demands or node data"
+      trail={[
+        ["Networks", "/"],
+        [name, back],
+      ]}
+    >
+      <Messages mood="info" messages={warnings} />
+      <Card>
+        <FilePicker
+          chosen={chosen}
+          roles={["demands", "nodes"]}
+          hint="A table of demands with source, target and volume, or of nodes by id."
+          onChange={setChosen}
+        />
+        <Check checked={add} onChange={setAdd} hint="Otherwise the new demands take their place.">
+          Keep the demands that it has
+        </Check>
+      </Card>
+      <ReadingOptions options={options} onChange={setOptions} open={Boolean(error)} />
+      <Faults error={error} />
+      <div class="row end">
+        <a class="button" href={back}>
+          Back to the network
+        </a>
+        <button class="primary" disabled={!chosen.length || busy} onClick={() => run(store)}>
+          Store the data
+        </button>
+      </div>
+    </Page>
+  );
+}
