@@ -1,9 +1,93 @@
-"""The method `auto`."""
+"""The method `auto`: quick plans, then a relaxation that takes in links until its best solution is a plan."""
 
+from collections.abc import Callable
+from datetime import timedelta
+
+import numpy as np
+from ortools.math_opt.python import mathopt
+
+from netwright_solvers.mip import Values
+from netwright_solvers.network import Flags, Floats
 from netwright_solvers.search import Search
-from netwright_solvers.supply.heuristic import solve as heuristic
+from netwright_solvers.supply.graph import Graph, graph_of
+from netwright_solvers.supply.heuristic import complete, improve, quick_plans
+from netwright_solvers.supply.infeasibility import no_tree
 from netwright_solvers.supply.instance import Instance
+from netwright_solvers.supply.prices import best_at_each_node
+from netwright_solvers.supply.relaxation import Relaxation
+
+MARGIN = 1.2
+"""Links are kept that are up to this much dearer, at reduced costs, than the dearest of the lightest tree."""
 
 
-def solve(instance: Instance, search: Search) -> None:
-    heuristic(instance, search)
+def solve(instance: Instance, search: Search, *, neighbours: int = 20) -> None:
+    graph = graph_of(instance)
+    prices = quick_plans(graph, search)
+    if search.over:
+        return
+    # A stub must look dear at every price that the search may come by, or it will stand in for real links.
+    peak = np.maximum(prices, improve(graph, search, prices))
+    reduced, at_peak = graph.reduced(prices), graph.reduced(peak)
+    tree = graph.lightest_tree(reduced)
+    kept = (at_peak <= MARGIN * reduced[tree].max()) & best_at_each_node(graph, at_peak, neighbours)
+    kept |= graph.pinned | best_at_each_node(graph, at_peak, neighbours // 5)
+    kept[tree] = True
+    while not search.over and (stubs := _solve_relaxation(graph, search, prices, peak, kept)):
+        kept |= best_at_each_node(graph, np.where(kept, np.inf, at_peak), 2)
+        for node in stubs:
+            own = np.flatnonzero(~kept & ((graph.source == node) | (graph.target == node)))
+            kept[own[np.argsort(at_peak[own], kind="stable")[:neighbours]]] = True
+
+
+def _solve_relaxation(graph: Graph, search: Search, prices: Floats, peak: Floats, kept: Flags) -> list[int]:
+    """Gives the nodes whose stubs its best solution uses."""
+    best = graph.flow_in(search.decisions) if search.decisions else None
+    relaxation = Relaxation(graph, prices, peak, kept if best is None else kept | (best > 0))
+
+    def found(values: Values) -> None:
+        flow = relaxation.flow_of(values)
+        if graph.offer(search, flow.astype(np.int64)) == np.inf:
+            complete(graph, search, flow, prices)
+
+    result = _branch(relaxation, search, found, None if best is None else relaxation.values_of(best))
+    if result.termination.reason is mathopt.TerminationReason.INFEASIBLE and best is None:
+        raise no_tree(graph.instance)
+    if not result.has_primal_feasible_solution():
+        return []
+    found(result.variable_values())
+    search.prove(result.termination.objective_bounds.dual_bound * graph.unit)
+    return relaxation.stubs_in(result.variable_values())
+
+
+def _branch(
+    relaxation: Relaxation, search: Search, found: Callable[[Values], None], hint: Values | None
+) -> mathopt.SolveResult:
+    """SCIP without its own cuts and heuristics, which here cost ten times what they save."""
+
+    def check(data: mathopt.CallbackData) -> mathopt.CallbackResult:
+        result = mathopt.CallbackResult(terminate=search.over)
+        for row in relaxation.broken_by(data.solution):
+            result.add_lazy_constraint(row)
+        if not result.generated_constraints:
+            found(data.solution)
+        return result
+
+    return mathopt.solve(
+        relaxation.model,
+        mathopt.SolverType.GSCIP,
+        params=mathopt.SolveParameters(
+            time_limit=timedelta(seconds=min(search.remaining, 1e8)),
+            relative_gap_tolerance=0.1 * search.gap,
+            absolute_gap_tolerance=0,
+            random_seed=search.seed,
+            cuts=mathopt.Emphasis.OFF,
+            heuristics=mathopt.Emphasis.OFF,
+        ),
+        model_params=mathopt.ModelSolveParameters(
+            solution_hints=[mathopt.SolutionHint(variable_values=dict(hint))] if hint else []
+        ),
+        callback_reg=mathopt.CallbackRegistration(
+            events={mathopt.Event.MIP_SOLUTION}, add_lazy_constraints=True
+        ),
+        cb=check,
+    )

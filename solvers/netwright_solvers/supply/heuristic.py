@@ -8,17 +8,18 @@ from netwright_solvers.spanning import cycles
 from netwright_solvers.supply import equal_costs
 from netwright_solvers.supply.graph import Graph, graph_of
 from netwright_solvers.supply.instance import Instance
-from netwright_solvers.supply.prices import Feeding, best_at_each_node, best_prices, bound, feed, first_prices
+from netwright_solvers.supply.prices import best_at_each_node, best_prices, bound, feed, first_prices
+
+CARE = 20_000
+"""Nodes × the cycles that are broken with care, at five linear programmes each."""
 
 
 def solve(instance: Instance, search: Search) -> None:
     graph = graph_of(instance)
-    prices = first_plans(graph, search)
-    if instance.tree:
-        break_cycles(graph, search, prices, careful=True)
+    improve(graph, search, quick_plans(graph, search))
 
 
-def first_plans(graph: Graph, search: Search) -> Floats:
+def quick_plans(graph: Graph, search: Search) -> Floats:
     """Offer the plans and prove the bounds that come quickly; gives the prices of the last bound."""
     prices = first_prices(graph)
     search.prove(bound(graph, prices))
@@ -33,10 +34,19 @@ def first_plans(graph: Graph, search: Search) -> Floats:
     if search.start:
         complete(graph, search, graph.flow_in(search.start).astype(np.float64), prices)
     if graph.instance.tree:
-        break_cycles(graph, search, prices, careful=False)
+        _break_cycles(graph, search, prices, care=0)
     elif feeding := feed(graph, _promising(graph, prices)):
         complete(graph, search, feeding.flow, prices)
     return prices
+
+
+def improve(graph: Graph, search: Search, prices: Floats) -> Floats:
+    """Look for a better tree; gives the highest price met at each node on the way."""
+    return (
+        _break_cycles(graph, search, prices, care=CARE // len(prices))
+        if graph.instance.tree and not search.over
+        else prices
+    )
 
 
 def complete(graph: Graph, search: Search, flow: Floats, prices: Floats) -> None:
@@ -47,30 +57,30 @@ def complete(graph: Graph, search: Search, flow: Floats, prices: Floats) -> None
         graph.offer(search, _rounded(graph, feeding.flow))
 
 
-def break_cycles(graph: Graph, search: Search, prices: Floats, *, careful: bool) -> None:
-    """Forbid a link of each cycle until none is left: that with the least flow, or if `careful` that which
-    the linear programme misses least."""
-    usable = _promising(graph, prices)
+def _break_cycles(graph: Graph, search: Search, prices: Floats, *, care: int) -> Floats:
+    """Forbid a link of each cycle until none is left: that with the least flow, or for the first `care` cycles
+    that which the linear programme misses least."""
+    usable, peak = _promising(graph, prices), prices
     feeding = feed(graph, usable)
     while feeding and not search.over:
+        peak = np.maximum(peak, feeding.prices)
         used = np.flatnonzero((feeding.flow > 0) | graph.pinned)
         weight = np.where(graph.pinned, -np.inf, -feeding.flow)[used]
         rings = [used[ring] for ring in cycles(graph.nodes, graph.source[used], graph.target[used], weight)]
         if not rings:
             complete(graph, search, feeding.flow, feeding.prices)
-            return
-        if careful:
+            break
+        if care:
+            care -= 1
             ring = rings[0][~graph.pinned[rings[0]]]
-            ring = ring[np.argsort(feeding.flow[ring], kind="stable")][:5]
-            usable[min(ring, key=lambda link: _cost_without(graph, usable, link))] = False
+            ring = ring[np.argsort(feeding.flow[ring], kind="stable")][:5].tolist()
+            without = {link: feed(graph, usable & (np.arange(len(usable)) != link)) for link in ring}
+            link = min(ring, key=lambda link: trial.cost if (trial := without[link]) else np.inf)
+            usable[link], feeding = False, without[link]
         else:
             usable[[ring[0] for ring in rings]] = False
-        feeding = feed(graph, usable)
-
-
-def _cost_without(graph: Graph, usable: Flags, link: int) -> float:
-    feeding: Feeding | None = feed(graph, usable & (np.arange(len(usable)) != link))
-    return feeding.cost if feeding else np.inf
+            feeding = feed(graph, usable)
+    return peak
 
 
 def _promising(graph: Graph, prices: Floats) -> Flags:

@@ -52,16 +52,12 @@ def best_at_each_node(graph: Graph, weight: Floats, number: int) -> Flags:
     return best
 
 
-def cheapest_at_each_node(graph: Graph, weight: Floats, among: Flags) -> Floats:
-    """Infinite at a node with none of these links."""
+def first_prices(graph: Graph) -> Floats:
+    """Half of each node's cheapest link."""
     cheapest = np.full(graph.nodes, np.inf)
     for ends in (graph.source, graph.target):
-        np.minimum.at(cheapest, ends[among], weight[among])
-    return cheapest
-
-
-def first_prices(graph: Graph) -> Floats:
-    return np.nan_to_num(cheapest_at_each_node(graph, graph.cost / 2, ~graph.pinned), posinf=0.0)
+        np.minimum.at(cheapest, ends[~graph.pinned], graph.cost[~graph.pinned])
+    return np.nan_to_num(cheapest / 2, posinf=0.0)
 
 
 def best_prices(graph: Graph) -> Floats:

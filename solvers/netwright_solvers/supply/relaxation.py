@@ -16,27 +16,38 @@ from netwright_solvers.mip import Values
 from netwright_solvers.network import Flags, Floats, Ints
 from netwright_solvers.spanning import components, cycles
 from netwright_solvers.supply.graph import Graph
-from netwright_solvers.supply.prices import cheapest_at_each_node
+
+
+def _stub_costs(graph: Graph, peak: Floats, left_out: Flags) -> Floats:
+    """From 0 up, and no two together above the cost of a link that is left out between them."""
+    cost = np.full(graph.nodes, np.inf)
+    for end, other in ((graph.source, graph.target), (graph.target, graph.source)):
+        half = ((graph.cost + peak[end] - peak[other]) / 2).clip(0, graph.cost)
+        np.minimum.at(cost, end[left_out], half[left_out])
+    return cost
 
 
 class Relaxation:
     """`joins` marks a spanning tree among the links with flow; without `tree` other links may have flow too."""
 
-    def __init__(self, graph: Graph, prices: Floats, kept: Flags) -> None:
+    def __init__(self, graph: Graph, prices: Floats, peak: Floats, kept: Flags) -> None:
+        """`prices` pick the first subtour rows, and `peak` tells where to cut each link in two."""
         self.graph, self.links, self.model = graph, np.flatnonzero(kept), mathopt.Model()
         self.source, self.target = graph.source[self.links], graph.target[self.links]
         self.joins = [self.model.add_binary_variable() for _ in self.links]
         self.flows: list[Any] = []
+        self.amounts: dict[int, list[mathopt.Variable]] = {}
+        """For each free link, the variables that make up its flow, in the order in which they fill."""
         self.fed: list[list[Any]] = [[] for _ in range(graph.nodes)]
         for join, link, most in zip(self.joins, self.links.tolist(), graph.most[kept].tolist(), strict=True):
             self.flows.append(self._flow(join, link, most))
 
-        reduced = graph.reduced(prices)
-        stub_cost = prices + cheapest_at_each_node(graph, reduced / 2, ~kept)
+        stub_cost = _stub_costs(graph, peak, ~kept)
         self.stubs = {
             node: self.model.add_variable(lb=0, is_integer=not graph.instance.tree)
             for node in np.flatnonzero(np.isfinite(stub_cost)).tolist()
         }
+        self.halves = self.model.add_variable(lb=0)
         self._feed_each_site()
         self._count_the_tree()
         self.model.minimize(
@@ -46,7 +57,7 @@ class Relaxation:
             )
             + mathopt.fast_sum(float(stub_cost[node]) * stub for node, stub in self.stubs.items())
         )
-        for nodes in self._clusters(reduced[kept]):
+        for nodes in self._clusters(graph.reduced(prices)[kept]):
             self.add(self.no_subtour(nodes))
 
     def _flow(self, join: mathopt.Variable, link: int, most: int) -> Any:
@@ -58,18 +69,17 @@ class Relaxation:
         if not graph.instance.tree:
             flow = shared = model.add_integer_variable(lb=0, ub=most)
             model.add_linear_constraint(flow >= join)
+            self.amounts[link] = [flow]
         else:
             # Flow beyond the smaller need feeds only the other end. On a tree the best flows are whole anyway.
             both = max(1, int(graph.need[small]))
-            shared = join + self._up_to(both - 1, join)
-            flow = shared + self._up_to(most - both, join)
+            self.amounts[link] = [join, self._up_to(both - 1, join), self._up_to(most - both, join)]
+            shared, flow = mathopt.fast_sum(self.amounts[link][:2]), mathopt.fast_sum(self.amounts[link])
         self.fed[small].append(shared)
         self.fed[large].append(flow)
         return flow
 
-    def _up_to(self, most: int, join: mathopt.Variable) -> Any:
-        if not most:
-            return 0
+    def _up_to(self, most: int, join: mathopt.Variable) -> mathopt.Variable:
         amount = self.model.add_variable(lb=0, ub=most)
         self.model.add_linear_constraint(amount <= most * join)
         return amount
@@ -82,9 +92,12 @@ class Relaxation:
                 )
 
     def _count_the_tree(self) -> None:
-        """Each link of the tree that is left out puts a unit on two stubs."""
+        """Each link of the tree that is left out puts a unit on two stubs, and no stub pairs with itself."""
         missing = self.graph.nodes - 1 - mathopt.fast_sum(self.joins)
-        self.add([missing >= 0, mathopt.fast_sum(self.stubs.values()) >= 2 * missing])
+        self.add(
+            [missing >= 0, self.halves == mathopt.fast_sum(self.stubs.values()), self.halves >= 2 * missing]
+        )
+        self.add(2 * stub <= self.halves for stub in self.stubs.values())
 
     def _clusters(self, weight: Floats) -> Iterator[list[int]]:
         """The sets that Kruskal's method forms. Their subtour rows alone give Lagrange's bound."""
@@ -116,6 +129,17 @@ class Relaxation:
         flow = np.zeros(len(self.graph.cost))
         flow[self.links] = [mathopt.evaluate_expression(amount, values) for amount in self.flows]
         return flow.round()
+
+    def values_of(self, flow: Ints) -> Values:
+        """A plan as a solution."""
+        values = dict.fromkeys(self.model.variables(), 0.0)
+        for link, amounts in self.amounts.items():
+            left = float(flow[link])
+            for amount in amounts:
+                values[amount] = min(left, amount.upper_bound)
+                left -= values[amount]
+        tree = np.isin(self.links, self.graph.lightest_tree(-flow.astype(np.float64)))
+        return values | dict(zip(self.joins, tree.astype(np.float64).tolist(), strict=True))
 
     def stubs_in(self, values: Values) -> list[int]:
         return [node for node, stub in self.stubs.items() if values[stub] > 1e-6]

@@ -6,13 +6,13 @@ from scipy.sparse import csgraph
 
 from netwright_solvers.decimals import scale
 from netwright_solvers.network import Floats, Ints
-from netwright_solvers.tree.graph import adjacency
+from netwright_solvers.tree.graph import adjacency, links_between
 from netwright_solvers.tree.instance import Graph
 
 
 def shortest_distances(graph: Graph) -> Floats:
     """For each pair with traffic, over all links."""
-    lengths, distance = adjacency(graph), np.zeros(len(graph.volume))
+    lengths, distance = adjacency(graph, graph.length), np.zeros(len(graph.volume))
     origins = np.unique(graph.origin)
     for start in range(0, len(origins), 64):
         some = origins[start : start + 64]
@@ -27,7 +27,7 @@ def shortest_paths_bound(graph: Graph) -> float:
 
 
 def cut_tree(graph: Graph) -> tuple[Ints, float]:
-    """The Gomory–Hu tree of the volumes, by Gusfield's method: each node's parent (node 0 has none), and its
+    """The Gomory–Hu tree of the volumes, by Gusfield's method: its links (-1 where the graph lacks one), and its
     volume × hops, which no tree on these nodes undercuts (Hu 1974)."""
     scaled, nodes = scale(graph.volume), graph.nodes
     flows = SimpleMaxFlow()
@@ -48,4 +48,4 @@ def cut_tree(graph: Graph) -> tuple[Ints, float]:
         if other and side[parent[other]]:
             parent[node], parent[other] = parent[other], node
             cut[node], cut[other] = cut[other], cut[node]
-    return parent, float(cut.sum() * scaled.unit)
+    return links_between(graph, np.arange(1, nodes), parent[1:]), float(cut.sum() * scaled.unit)

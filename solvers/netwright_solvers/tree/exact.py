@@ -3,12 +3,21 @@
 import math
 
 from netwright_solvers.search import Search
-from netwright_solvers.tree import subsets
-from netwright_solvers.tree.bounds import shortest_paths_bound
-from netwright_solvers.tree.graph import Trees
+from netwright_solvers.tree import centres, subsets
+from netwright_solvers.tree.bounds import cut_tree, shortest_paths_bound
+from netwright_solvers.tree.flows import find_any_tree, minimise_flows, pairs_to_route
+from netwright_solvers.tree.graph import Trees, limits_diameter
 from netwright_solvers.tree.heuristic import Annealer
 from netwright_solvers.tree.infeasibility import no_tree
-from netwright_solvers.tree.instance import Instance
+from netwright_solvers.tree.instance import Graph, Instance
+from netwright_solvers.tree.models import Linear
+from netwright_solvers.tree.tolls import Tolls
+
+MOST_SUBSET_STEPS = 4e9
+MOST_CUT_STEPS = 2e7
+"""Nodes × pairs with traffic, for the tree of minimum cuts."""
+MOST_FLOWS = 60_000
+"""Pairs × the links that each may use."""
 
 
 def solve(instance: Instance, search: Search) -> None:
@@ -17,11 +26,54 @@ def solve(instance: Instance, search: Search) -> None:
         return
     annealer = Annealer(trees)
     search.prove(shortest_paths_bound(trees.graph))
-    annealer.round(2)
-    if subsets.work(trees.graph) < 3e9:
-        tree, cost = subsets.best_tree(trees.graph)
+    if _nearly_equal_lengths(trees.graph) and trees.graph.nodes * len(trees.graph.volume) <= MOST_CUT_STEPS:
+        tree, cost = cut_tree(trees.graph)
+        trees.offer(tree)
+        search.prove(cost * trees.graph.length.min())
+    if not (search.start and search.decisions):
+        annealer.round(2)
+    if search.over:
+        return
+    if search.workers == 1:
+        for sweeps in (10, 30) if trees.graph.nodes > 20 else ():
+            annealer.round(sweeps)
+        _prove_then_anneal(trees, annealer)
+    else:
+        others = [Annealer(trees, stream).keep_going for stream in range(1, search.workers)]
+        search.side_by_side(lambda: _prove_then_anneal(trees, annealer), *others)
+
+
+def _nearly_equal_lengths(graph: Graph) -> bool:
+    """Whether a bound in hops, times the least length, is worth having."""
+    return bool(graph.length.max() < 1.2 * graph.length.min())
+
+
+def _prove_then_anneal(trees: Trees, annealer: Annealer) -> None:
+    graph, search = trees.graph, trees.search
+    if _nearly_equal_lengths(graph) and len(graph.volume) and centres.applies(graph):
+        centres.Centres(trees).solve()
+    if not search.over and subsets.work(graph) <= MOST_SUBSET_STEPS:
+        tree, cost = subsets.best_tree(graph)
         if cost == math.inf:
-            raise no_tree(instance)
+            raise no_tree(trees.instance)
         trees.offer(tree)
         search.prove(cost)
+    annealer.round(10)
+    if not search.decisions:
+        find_any_tree(trees, 1)
+    if search.decisions and not search.over:
+        tolls = Tolls(trees)
+        tolls.improve()
+        annealer.round(30)
+        _solve_what_is_left(trees, tolls)
     annealer.keep_going()
+
+
+def _solve_what_is_left(trees: Trees, tolls: Tolls) -> None:
+    graph = trees.graph
+    routed = graph.nodes * (graph.nodes - 1) // 2 if limits_diameter(graph) else len(pairs_to_route(graph))
+    untolled = (routed - len(tolls.tolls)) * len(graph.source)
+    if not trees.search.over and untolled <= MOST_FLOWS:
+        usable = tolls.usable()
+        if untolled + sum(int(links.sum()) for links in usable.values()) <= MOST_FLOWS:
+            minimise_flows(Linear(trees), usable)

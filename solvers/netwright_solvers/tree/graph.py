@@ -73,9 +73,9 @@ def links_between(graph: Graph, source: Ints, target: Ints) -> Ints:
     return np.where(keys[found] == wanted, found, -1)
 
 
-def adjacency(graph: Graph) -> csr_array:
-    """The lengths, each link once."""
-    return coo_array((graph.length, (graph.source, graph.target)), shape=(graph.nodes,) * 2).tocsr()
+def adjacency(graph: Graph, weight: Floats) -> csr_array:
+    """Each link once, for SciPy's undirected searches."""
+    return coo_array((weight, (graph.source, graph.target)), shape=(graph.nodes,) * 2).tocsr()
 
 
 def volume_matrix(graph: Graph) -> Floats:

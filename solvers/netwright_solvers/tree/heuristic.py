@@ -34,9 +34,9 @@ def solve(instance: Instance, search: Search) -> None:
 
 
 class Annealer:
-    def __init__(self, trees: Trees) -> None:
+    def __init__(self, trees: Trees, stream: int = 0) -> None:
         self.trees, self.graph = trees, trees.graph
-        self.random = np.random.default_rng(trees.search.seed)
+        self.random = np.random.default_rng([trees.search.seed, stream])
         self.best = min(_starts(trees), key=self._rank)
         self.rounds = 0
         trees.offer(self.best)
@@ -48,6 +48,8 @@ class Annealer:
     def round(self, sweeps: int) -> None:
         """Heat the best tree and cool it again, trying each link `sweeps` times at each heat."""
         graph, search = self.graph, self.trees.search
+        if search.over:
+            return
         if search.decisions:
             self.best = self.trees.links_in(search.decisions)
         tree, per_link = self.best.copy(), self._rank(self.best)[1] / graph.nodes or 1.0
@@ -86,7 +88,11 @@ def _starts(trees: Trees) -> list[Ints]:
     ]
     for by_hops in {False, limits_diameter(graph)}:
         _, parents = csgraph.dijkstra(
-            adjacency(graph), directed=False, indices=roots, return_predecessors=True, unweighted=by_hops
+            adjacency(graph, graph.length),
+            directed=False,
+            indices=roots,
+            return_predecessors=True,
+            unweighted=by_hops,
         )
         for parent in parents.astype(np.int64):
             liked.append(links_between(graph, np.flatnonzero(parent >= 0), parent[parent >= 0]))

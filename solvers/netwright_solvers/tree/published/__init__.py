@@ -1,0 +1,1 @@
+"""The methods of Goubko and Veremyev, and the constructions that they cite."""
