@@ -37,7 +37,7 @@ def tight_cuts(instance: Instance) -> Cuts:
     )
     order = np.argsort(-volume / np.maximum(1, crossing.sum(axis=1)), kind="stable")
     alone = inside.sum(axis=1)[order] == 1
-    order = order[(volume[order] > 0) & (alone | (np.arange(len(order)) < 1000))]
+    order = order[(volume[order] > 0) & (alone | (np.arange(len(order)) < 400))]
     return Cuts(inside[order], crossing[order], volume[order])
 
 

@@ -1,48 +1,62 @@
-"""The method `auto`."""
+"""The method `auto`: annealing for plans, branch and bound for proof, and a relaxation where that is too slow."""
 
-import math
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
 
-import numpy as np
-
-from netwright_solvers.equipment.bounds import cost_step, first_bound, round_up
-from netwright_solvers.equipment.branching import PAUSED, explore, tree_for
-from netwright_solvers.equipment.cuts import tight_cuts
-from netwright_solvers.equipment.heuristic import Annealer
-from netwright_solvers.equipment.infeasibility import check_cuts, check_paths, no_choice_fits
+from netwright_solvers.equipment.branching import Rules
+from netwright_solvers.equipment.cuts import Cuts
+from netwright_solvers.equipment.heuristic import Annealer, begin
 from netwright_solvers.equipment.instance import Instance
-from netwright_solvers.equipment.narrowing import MOST_LINKS, Rules
-from netwright_solvers.equipment.plans import offer
-from netwright_solvers.equipment.routing import FITS, data_of, paths_taken, routes_for
+from netwright_solvers.equipment.relaxation import LARGEST, Relaxation
+from netwright_solvers.equipment.tree import Climber, Tree
 from netwright_solvers.search import Search
 
 
 def solve(instance: Instance, search: Search) -> None:
-    check_paths(instance)
-    cuts = tight_cuts(instance)
-    check_cuts(instance, cuts)
-    step = cost_step(instance)
-    search.prove(round_up(first_bound(instance), step))
-    annealer = Annealer(instance, search)
-    annealer.construct()
-    data = data_of(instance)
-    small = max(len(instance.cost), len(instance.network.nodes)) <= MOST_LINKS
-    while not small and not search.over:
-        annealer.round()
+    cuts, annealer = begin(instance, search)
     if search.over:
         return
-    tree, routes, types = tree_for(data, cuts), routes_for(data), np.zeros(len(data.cost), dtype=np.int64)
-    sure = True
-    while tree.size[0] and not search.over:
+    tree = Tree(instance, search, cuts, Rules())
+
+    def work(thread: int) -> None:
+        own = Annealer(instance, search, thread) if thread else annealer
+        last = thread == search.workers - 1 and instance.cost.size <= LARGEST
+        bounding = _bounding(instance, search, cuts) if last else iter(())
+        if tree.candidates:
+            _with_tree(search, own, Climber(tree), bounding)
+        else:
+            _without_tree(search, own, bounding)
+
+    search.side_by_side(*(partial(work, thread) for thread in range(search.workers)))
+
+
+def _with_tree(search: Search, annealer: Annealer, climber: Climber, bounding: Iterator[None]) -> None:
+    """Turns are counted in work, not in seconds, so that one thread always takes the same course."""
+    for turn in count():
+        if search.over:
+            return
         annealer.round()
-        left = 30000
-        while left and tree.size[0]:
-            budget = min(search.cutoff, search.best - 0.999 * step)
-            verdict, left = explore(data, tree, routes, types, budget, left, Rules())
-            if verdict == FITS:
-                offer(instance, search, types, paths_taken(routes))
-            elif verdict != PAUSED:
-                sure = False
-    if sure and not tree.size[0]:
-        if search.best == math.inf:
-            raise no_choice_fits(instance)
-        search.prove(round_up(min(search.cutoff, search.best - 0.999 * step), step))
+        climber.climb(int(4 * 1.6 ** min(turn, 12)))
+        if turn >= 11 and turn % 2:
+            next(bounding, None)
+
+
+def _without_tree(search: Search, annealer: Annealer, bounding: Iterator[None]) -> None:
+    for turn in count():
+        if search.over:
+            return
+        if search.workers > 1:
+            for _ in bounding:
+                pass
+        annealer.round()
+        if turn >= 6 and turn % 5 == 1:
+            next(bounding, None)
+
+
+def _bounding(instance: Instance, search: Search, cuts: Cuts) -> Iterator[None]:
+    """Each step tightens the relaxation once. A lone thread keeps most of its time for plans."""
+    relaxation = Relaxation(instance, search, cuts)
+    while not search.over:
+        relaxation.tighten(search.remaining if search.workers > 1 else 0.3 * search.remaining)
+        yield

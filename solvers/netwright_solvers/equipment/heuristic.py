@@ -7,8 +7,8 @@ import numpy as np
 
 from netwright_solvers.arcs import arcs_of
 from netwright_solvers.equipment.annealing import DRAWS, anneal, resize
-from netwright_solvers.equipment.bounds import first_bound
-from netwright_solvers.equipment.cuts import tight_cuts
+from netwright_solvers.equipment.bounds import cost_step, first_bound, round_up
+from netwright_solvers.equipment.cuts import Cuts, tight_cuts
 from netwright_solvers.equipment.infeasibility import check_cuts, check_paths
 from netwright_solvers.equipment.instance import Instance, type_number
 from netwright_solvers.equipment.plans import cost_of, offer
@@ -32,16 +32,23 @@ STAGES = 24
 
 def solve(instance: Instance, search: Search) -> None:
     """Anneal in ever longer rounds, until twelve in a row bring nothing."""
-    check_paths(instance)
-    check_cuts(instance, tight_cuts(instance))
-    search.prove(first_bound(instance))
-    annealer = Annealer(instance, search)
-    annealer.construct()
+    _, annealer = begin(instance, search)
     idle = 0
     while idle < 12 and not search.over:
         before = search.best
         annealer.round()
         idle = idle + 1 if search.best == before < math.inf else 0
+
+
+def begin(instance: Instance, search: Search) -> tuple[Cuts, "Annealer"]:
+    """Look for plain reasons that there is no plan, then report a first plan and a first bound."""
+    check_paths(instance)
+    cuts = tight_cuts(instance)
+    check_cuts(instance, cuts)
+    search.prove(round_up(first_bound(instance), cost_step(instance)))
+    annealer = Annealer(instance, search)
+    annealer.construct()
+    return cuts, annealer
 
 
 class Annealer:

@@ -115,7 +115,7 @@ def list_paths(data: Data, types: Ints, routes: Routes) -> bool:
         while depth >= 0:
             if node == origin:
                 if paths - first[demand] == MOST_PATHS or start[paths] + depth > len(links):
-                    complete = False
+                    complete &= data.unique_paths and paths - first[demand] > 1
                     break
                 for step in range(depth):
                     links[start[paths] + step] = back.link[trail[step]]
@@ -240,14 +240,6 @@ def _fits(links: Ints, need: Ints, room: Ints, begin: int, end: int) -> bool:
     while begin < end and need[begin] <= room[links[begin]]:
         begin += 1
     return begin == end
-
-
-@kernel
-def route(data: Data, types: Ints, routes: Routes, steps: int) -> int:
-    """Whether some choice among the shortest paths fits; if so, `routes.taken` holds one."""
-    complete = list_paths(data, types, routes)
-    verdict = settle(data, types, routes, steps)
-    return UNDECIDED if verdict == OVERLOADED and not complete else verdict
 
 
 def paths_taken(routes: Routes) -> list[list[int]]:
