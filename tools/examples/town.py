@@ -17,7 +17,7 @@ QUARTERS = {
     "Farms": ((19, 8), ["Vet", "Dairy farmer", "Postal carrier", "Beekeeper"]),
 }
 FEUDS = {("Harbour", "Market"), ("Market", "Mill"), ("Hill", "Farms"), ("Mill", "Farms")}
-HOUSEHOLDS = 10
+HOUSEHOLDS = 8
 
 
 def members(draw):
@@ -32,7 +32,7 @@ def members(draw):
                 "quarter": quarter,
                 "x": round(x + radius * math.cos(angle), 2),
                 "y": round(y + radius * math.sin(angle), 2),
-                "seed_cost": draw.randrange(60, 125, 5) if name in roles else draw.randrange(35, 65, 5),
+                "seed_cost": draw.randrange(50, 95, 5) if name in roles else draw.randrange(30, 55, 5),
                 "penalty": draw.randrange(50, 105, 5) if name in roles else draw.randrange(15, 40, 5),
             }
 
@@ -61,12 +61,12 @@ def write(name, rows):
 
 
 def main():
-    draw = random.Random(1)
+    draw = random.Random(7)
     nodes = list(members(draw))
     write("nodes.csv", nodes)
     write("links.csv", [{"id": f"l{row + 1}", **link} for row, link in enumerate(acquaintances(draw, nodes))])
     about = (
-        "A town of 70 must hear a notice to boil its water, and whoever hears it from somebody they distrust "
+        "A town of 60 must hear a notice to boil its water, and whoever hears it from somebody they distrust "
         "believes the opposite. The town, its members, their feuds and all costs are invented."
     )
     for name, content in {

@@ -1,4 +1,4 @@
-"""An exact CP-SAT model with an arrival time and a sender for each node."""
+"""An exact CP-SAT model with an arrival time and a sender for each node, for networks that are nearly trees."""
 
 from typing import Any
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netwright_solvers.influence.relaxation import Relaxation
-from netwright_solvers.influence.simplex import Simplex, optimise, safe_bound
+from netwright_solvers.influence.simplex import Shelf, Simplex, optimise, restore, safe_bound, shelve
 from netwright_solvers.influence.ties import Contagion, least_penalties
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Flags, Floats, Ints
@@ -33,6 +33,7 @@ class Dive(NamedTuple):
     tally: Ints
     best_seed: Flags
     best_inverted: Flags
+    shelf: Shelf
 
 
 class Limits(NamedTuple):
@@ -50,15 +51,17 @@ def dive(
 
     With `fix`, a seed is fixed when its reduced cost shows that the other choice cannot beat the cutoff.
     """
-    fixings, bounds, branches, gains, tally, _, _ = state
-    nodes, top = fixings.shape[1], 1
+    fixings, bounds, branches, gains, tally, _, _, shelf = state
+    nodes, top, onward = fixings.shape[1], 1, True
     for _ in range(steps):
-        if top == 0:
+        if top == 0 or top == len(bounds):
             break
-        top -= 1
+        top, back, onward = top - 1, not onward, False
         fixed, enough = fixings[top], tally[CUTOFF] - 1.0
         if bounds[top] > enough or not _can_reach_everybody(limits, fixed):
             continue
+        if back:
+            restore(simplex, shelf, top)
         for node in range(nodes):
             simplex.low[node], simplex.high[node] = fixed[node] == IN, fixed[node] != OUT
         tally[PIVOTS] += 2 + optimise(lp, simplex, enough + 1e-3 + 1e-6 * enough)
@@ -80,6 +83,8 @@ def dive(
             tally[UNSETTLED] = min(tally[UNSETTLED], int(np.ceil(bound))) if node < 0 else tally[UNSETTLED]
         if node < 0:
             continue
+        shelve(simplex, shelf, top)
+        onward = True
         for other in range(nodes):
             fixings[top + 1, other] = fixed[other]
         for side in (OUT, IN):

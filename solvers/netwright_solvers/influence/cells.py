@@ -12,7 +12,7 @@ import numpy as np
 
 from netwright_solvers.influence.instance import Instance
 from netwright_solvers.kernels import FAR, kernel, pop, push
-from netwright_solvers.network import Ints
+from netwright_solvers.network import Flags, Ints
 
 SEED, KEEPS_FLIPPED, TIME, FLIPPED, EARLIEST, VOTES, SAVED, COLUMNS = 0, 1, 2, 3, 4, 5, 7, 8
 """Columns of `cell`. VOTES takes two: for the true version, and for the flipped one."""
@@ -34,16 +34,13 @@ class Cells(NamedTuple):
     items: Ints
 
 
-def silent_cells(instance: Instance) -> Cells:
-    """Nobody is a seed and nobody has heard."""
-    arcs, size = instance.arcs, instance.size
-    owner = np.concatenate([arcs.tail, size + arcs.head])
+def silent_cells(instance: Instance, needed: Flags | None = None) -> Cells:
+    """Nobody is a seed and nobody has heard. Arcs that are not `needed` are left out."""
+    size, kept = instance.size, slice(None) if needed is None else needed
+    tail, head = instance.arcs.tail[kept], instance.arcs.head[kept]
+    owner = np.concatenate([tail, size + head])
     order = np.argsort(owner, kind="stable")
-    columns = (
-        np.concatenate([arcs.head, arcs.tail]),
-        np.tile(instance.delay, 2),
-        np.tile(instance.negative, 2),
-    )
+    columns = np.append(head, tail), np.tile(instance.delay[kept], 2), np.tile(instance.negative[kept], 2)
     cell = np.zeros((size, COLUMNS), np.int64)
     cell[:, [TIME, EARLIEST]] = FAR
     keys, items = np.empty((2, 2 * len(owner) + 4 * size + 4), np.int64)

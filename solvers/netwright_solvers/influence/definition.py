@@ -77,7 +77,7 @@ PROBLEM = Problem(
         "fewest_seeds_cost": "Cost with the cheapest seed in each component",
     },
     methods={
-        "auto": Method("exact:solve", "Local search, branch and bound, and CP-SAT.", published=False),
+        "auto": Method("exact:solve", "Local search beside a branch and bound on seeds.", published=False),
         "heuristic": Method("heuristic:solve", "Local search alone.", exact=False, published=False),
         "kkt": Method("published.flows:kkt", "Paths held shortest by the KKT conditions (Bouras 5.5)."),
         "bellman": Method("published.flows:bellman", "Paths held shortest by Bellman's conditions (5.6)."),

@@ -1,5 +1,7 @@
 """Local search: rounds of annealing from the best plan so far."""
 
+import itertools
+
 import numpy as np
 
 from netwright_solvers.influence.annealing import RECORD, Walk, anneal
@@ -23,35 +25,46 @@ from netwright_solvers.search import Search
 SLICE = 2_000_000
 """The most arcs to look at between two looks at the clock."""
 
+HOTTEST, COOL = (0.7, 1.1, 0.5, 1.6), 0.2
+"""Where rounds start, in turn, and from where they are quenched; in units of what a typical node has at stake."""
+
 STAGES = 20
 """The fewest temperatures in a round."""
 
 
 def solve(instance: Instance, search: Search) -> None:
-    local = LocalSearch(instance, search)
-    sweeps, idle = 30, 0
-    while not search.over and (idle < 3 or sweeps < 4000):
+    begin(instance, search)
+    local, sweeps, idle = LocalSearch(instance, search), 30, 0
+    while not search.over and (idle < 4 or sweeps < 4000):
         best = search.best
         local.anneal(sweeps)
         sweeps, idle = 2 * sweeps, idle + 1 if search.best == best else 0
 
 
-class LocalSearch:
-    """Making one offers a first plan and a first bound, or raises Infeasible."""
+def begin(instance: Instance, search: Search) -> None:
+    """Offer a first plan and a first bound, or raise Infeasible. An earlier plan is repaired and offered too."""
+    fewest, cells = fewest_seeds(instance), silent_cells(instance)
+    prove(instance, search, instance.seed_cost[fewest].sum())
+    starts = [(fewest, np.zeros(instance.size, np.bool_))]
+    if search.start:
+        seed, inverted = chosen(search.start)
+        starts.append((instance.reaching_everybody(seed), inverted))
+    for seed, inverted in starts:
+        if instance.within_limits(seed):
+            offer(instance, search, seed, _move_to(cells, instance, seed, inverted))
 
-    def __init__(self, instance: Instance, search: Search) -> None:
-        self._instance, self._search = instance, search
-        self._random = np.random.default_rng(search.seed)
-        fewest, nobody = fewest_seeds(instance), np.zeros(instance.size, np.bool_)
-        prove(instance, search, instance.seed_cost[fewest].sum())
-        self._cells = silent_cells(instance)
-        self._place(fewest, nobody)
-        if search.start:
-            seed, inverted = chosen(search.start)
-            if instance.within_limits(seed := instance.reaching_everybody(seed)):
-                self._place(seed, inverted)
+
+class LocalSearch:
+    """It may keep to the `needed` arcs, if no other ever arrives first. Each `stream` makes other random choices."""
+
+    def __init__(
+        self, instance: Instance, search: Search, needed: Flags | None = None, *, stream: int = 0
+    ) -> None:
+        self._instance, self._search, self._cells = instance, search, silent_cells(instance, needed)
+        self._random = np.random.default_rng([search.seed, stream])
+        self._hottest = itertools.islice(itertools.cycle(HOTTEST), stream, None)
         stakes = np.minimum(instance.seed_cost, instance.penalty)
-        self._heat = 0.6 * float(np.median(stakes[stakes > 0])) if stakes.any() else 1.0
+        self._stake = float(np.median(stakes[stakes > 0])) if stakes.any() else 1.0
 
     def anneal(self, sweeps: int) -> None:
         """One round from hot to cold, with the work of so many passes over the network.
@@ -61,27 +74,24 @@ class LocalSearch:
         instance, search = self._instance, self._search
         if search.over or search.decisions is None:
             return
-        walk = self._place(*chosen(search.decisions))
-        effort = sweeps * (len(instance.delay) + 30 * instance.size)
+        walk = self._walk_from(*chosen(search.decisions))
+        effort = sweeps * (len(self._cells.arc) // 2 + 30 * instance.size)
         stages = max(STAGES, effort // SLICE)
-        allowed, stage = search.remaining, 0
+        allowed, stage, hottest = search.remaining, 0, self._stake * next(self._hottest)
         while stage < stages and not search.over:
             stage += 1
             late = 1.3 * (1 - search.remaining / allowed) - 0.25
-            heat = self._heat * max(0.0, 1 - max(stage / stages, late))
+            heat = np.interp(max(stage / stages, late), [0, 0.85, 0.97], [hottest, COOL * self._stake, 0])
             record = walk.tally[RECORD]
             anneal(self._cells, walk, heat, effort // stages, int(self._random.integers(2**31)))
             if walk.tally[RECORD] < record:
                 offer(instance, search, walk.best_seed, walk.best_inverted)
 
-    def _place(self, seed: Flags, inverted: Flags) -> Walk:
-        """Start a walk from these seeds, with ties going as `inverted` has them where they can, and offer it."""
+    def _walk_from(self, seed: Flags, inverted: Flags) -> Walk:
         instance, choose_ties = self._instance, self._instance.params.ties == "best"
-        inverted = _move_to(self._cells, seed, inverted | (not choose_ties))
-        cell = self._cells.cell
+        inverted, cell = _move_to(self._cells, instance, seed, inverted), self._cells.cell
         if choose_ties:  # Ties that a move creates go to the true version at first.
             cell[cell[:, VOTES] == 0, KEEPS_FLIPPED] = 0
-        offer(instance, self._search, seed, inverted)
         cost, circle = instance.cost(seed, inverted), instance.circle
         in_circle = np.append(np.bincount(circle[seed & (circle >= 0)]), 2 * instance.size)
         return Walk(
@@ -98,9 +108,9 @@ class LocalSearch:
         )
 
 
-def _move_to(cells: Cells, seed: Flags, keeps_flipped: Flags) -> Flags:
-    """Gives who is then inverted."""
-    cell = cells.cell
+def _move_to(cells: Cells, instance: Instance, seed: Flags, inverted: Flags) -> Flags:
+    """Spread from these seeds, with ties going as `inverted` has them if they may; gives who is then inverted."""
+    cell, keeps_flipped = cells.cell, inverted | (instance.params.ties == "flipped")
     cell[:, SEED], cell[:, KEEPS_FLIPPED], cell[:, SAVED] = seed, keeps_flipped, 1
     cells.saved[:, SAVED] = np.arange(len(cell))
     close_move(cell, cells.saved, settle(cells, len(cell))[0], False)

@@ -15,8 +15,8 @@ Rows = tuple[csr_array, Floats]
 """A matrix over the seeds and then the inverted, and the least that each row may be."""
 
 
-def neighbour_bound(instance: Instance, seconds: float) -> float:
-    """A bound in units of cost; 0 if the time runs out. Weak duality keeps it safe from the solver's tolerances."""
+def local_rows(instance: Instance) -> Rows:
+    """Each circle has a seed, a seed is not inverted, and each node holds what one of its senders brings."""
     size, circle = instance.size, instance.circle
     members = np.flatnonzero(circle >= 0)
     circles = csr_array(
@@ -29,10 +29,16 @@ def neighbour_bound(instance: Instance, seconds: float) -> float:
         (-hstack([eye_array(size), eye_array(size)]), -np.ones(size)),
         *_hold_what_a_sender_brings(instance, certain),
     ]
-    matrix = vstack([rows for rows, _ in families], format="csr")
-    least = np.concatenate([least for _, least in families])
+    return vstack([rows for rows, _ in families], format="csr"), np.concatenate(
+        [least for _, least in families]
+    )
+
+
+def neighbour_bound(instance: Instance, seconds: float) -> float:
+    """A bound in units of cost; 0 if the time runs out. Weak duality keeps it safe from the solver's tolerances."""
+    size, (matrix, least) = instance.size, local_rows(instance)
     cost = np.concatenate([instance.seed_cost, instance.penalty]).astype(np.float64)
-    low, high = np.append(certain, np.zeros(size)), np.append(~instance.barred, np.ones(size))
+    low, high = np.append(instance.forced, np.zeros(size)), np.append(~instance.barred, np.ones(size))
     unit = max(1.0, cost.max() / 1e4)
     solved = linprog(
         cost / unit, -matrix, -least, bounds=np.column_stack([low, high]), options={"time_limit": seconds}

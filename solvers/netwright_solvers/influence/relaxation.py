@@ -1,4 +1,4 @@
-"""The linear programme that bounds the branch and bound: nearest-seed inequalities, circles and limits.
+"""The linear programme that bounds the branch and bound: nearest-seed inequalities and side rows.
 
 For n nodes, variable v is seed(v) and variable n + v is inverted(v). A constraint is known by a code:
 
@@ -6,15 +6,17 @@ For n nodes, variable v is seed(v) and variable n + v is inverted(v). A constrai
     2n + j                   variable j at its upper bound
     4n + (n + 1) k + place   the nearest-seed inequality for that place in node k's list; at the end of the
                              list, that k is inverted unless one of its senders that is not hostile is a seed
-    beyond those             a row of `side`
+    beyond those             a side row
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
 from netwright_solvers.influence.distances import Distances
 from netwright_solvers.influence.instance import Instance
+from netwright_solvers.influence.neighbours import local_rows
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Flags, Floats, Ints
 
@@ -22,29 +24,44 @@ VIOLATED = 1e-6
 
 
 class Relaxation(NamedTuple):
+    """The side rows are sparse: row r has the terms from `start[r]`, and is at least `least[r]`."""
+
     cost: Floats
     source: Ints
     hostile: Flags
     senders: Ints
-    side: Floats
-    """Rows over the seeds that are at least their last entry."""
+    start: Ints
+    variable: Ints
+    weight: Floats
+    least: Floats
 
 
-def relaxation_of(instance: Instance, distances: Distances) -> Relaxation:
-    side = [np.append(instance.circle == circle, 1.0) for circle in range(instance.circle.max() + 1)]
-    if instance.max_seeds < instance.size:
-        side.append(-np.append(np.ones(instance.size), instance.max_seeds))
-    if instance.budget < instance.seed_cost.sum():
-        side.append(-np.append(instance.seed_cost, instance.budget) / instance.seed_cost.max())
-    cost = np.concatenate([instance.seed_cost, instance.penalty]).astype(np.float64)
-    source, hostile = np.ascontiguousarray(distances.source), np.ascontiguousarray(distances.hostile)
-    return Relaxation(cost, source, hostile, distances.senders, np.array(side))
+def relaxation_of(instance: Instance, distances: Distances, *, local: bool = True) -> Relaxation:
+    """The side rows are the limits and, if `local`, the rows about each node's direct senders."""
+    size = instance.size
+    side, least = local_rows(instance) if local else (csr_array((0, 2 * size)), np.zeros(0))
+    for weights, limit in ((np.ones(size), instance.max_seeds), (instance.seed_cost, instance.budget)):
+        if limit < weights.sum():
+            side = vstack(
+                [side, csr_array([np.append(-weights / weights.max(), np.zeros(size))])], format="csr"
+            )
+            least = np.append(least, -limit / weights.max())
+    return Relaxation(
+        cost=np.concatenate([instance.seed_cost, instance.penalty]).astype(np.float64),
+        source=np.ascontiguousarray(distances.source),
+        hostile=np.ascontiguousarray(distances.hostile),
+        senders=distances.senders,
+        start=side.indptr.astype(np.int64),
+        variable=side.indices.astype(np.int64),
+        weight=side.data.astype(np.float64),
+        least=least,
+    )
 
 
 @kernel
 def spell(lp: Relaxation, code: int, index: Ints, value: Floats) -> tuple[int, float]:
     """Write out a constraint as Σ value × x[index] ≥ least; gives its length and that least value."""
-    _, source, hostile, senders, side = lp
+    _, source, hostile, senders, start, variable, weight, least = lp
     nodes = len(senders)
     if code < 4 * nodes:
         index[0], value[0] = code % (2 * nodes), 1.0 if code < 2 * nodes else -1.0
@@ -52,9 +69,9 @@ def spell(lp: Relaxation, code: int, index: Ints, value: Floats) -> tuple[int, f
     node, place = divmod(code - 4 * nodes, nodes + 1)
     if node >= nodes:
         row = code - 4 * nodes - nodes * (nodes + 1)
-        for seed in range(nodes):
-            index[seed], value[seed] = seed, side[row, seed]
-        return nodes, side[row, nodes]
+        for term in range(start[row], start[row + 1]):
+            index[term - start[row]], value[term - start[row]] = variable[term], weight[term]
+        return start[row + 1] - start[row], least[row]
     index[0], value[0], length = nodes + node, 1.0, 1
     for before in range(place):
         index[length], value[length] = source[node, before], 1.0
@@ -68,12 +85,12 @@ def spell(lp: Relaxation, code: int, index: Ints, value: Floats) -> tuple[int, f
 @kernel
 def most_violated(lp: Relaxation, x: Floats, low: Floats, high: Floats) -> tuple[int, float]:
     """The code of the constraint that x breaks most for its length, or -1; and by how much it breaks it."""
-    _, source, hostile, senders, side = lp
+    _, source, hostile, senders, start, variable, weight, least = lp
     nodes, code, score, shortfall = len(senders), -1, 0.0, 0.0
-    for variable in range(2 * nodes):
-        under, over = low[variable] - x[variable], x[variable] - high[variable]
+    for bounded in range(2 * nodes):
+        under, over = low[bounded] - x[bounded], x[bounded] - high[bounded]
         if max(under, over) > max(shortfall, VIOLATED):
-            code, shortfall = variable if under > over else 2 * nodes + variable, max(under, over)
+            code, shortfall = bounded if under > over else 2 * nodes + bounded, max(under, over)
     if code >= 0:
         return code, shortfall
     for node in range(nodes):
@@ -91,10 +108,10 @@ def most_violated(lp: Relaxation, x: Floats, low: Floats, high: Floats) -> tuple
             worst, at = 1.0 - cover, senders[node]
         if at >= 0 and worst * worst > score * (at + 4):
             code, score, shortfall = 4 * nodes + (nodes + 1) * node + at, worst * worst / (at + 4), worst
-    for row in range(len(side)):
-        lack = side[row, nodes]
-        for seed in range(nodes):
-            lack -= side[row, seed] * x[seed]
-        if lack > VIOLATED and lack * lack > score * nodes:
-            code, score, shortfall = 4 * nodes + nodes * (nodes + 1) + row, lack * lack / nodes, lack
+    for row in range(len(least)):
+        lack, length = least[row], start[row + 1] - start[row] + 2
+        for term in range(start[row], start[row + 1]):
+            lack -= weight[term] * x[variable[term]]
+        if lack > VIOLATED and lack * lack > score * length:
+            code, score, shortfall = 4 * nodes + nodes * (nodes + 1) + row, lack * lack / length, lack
     return code, shortfall

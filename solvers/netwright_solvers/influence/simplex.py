@@ -32,13 +32,29 @@ class Simplex(NamedTuple):
     value: Floats
 
 
+class Shelf(NamedTuple):
+    """A copy of the simplex for each level of a dive: going back to one takes far fewer pivots than going on."""
+
+    table: Floats
+    price: Floats
+    x: Floats
+    code: Ints
+    slot: Ints
+
+
+def empty_shelf(lp: Relaxation, levels: int) -> Shelf:
+    shape = levels, len(lp.cost)
+    whole = np.empty(shape, np.int64)
+    return Shelf(np.empty((*shape, len(lp.cost))), np.empty(shape), np.empty(shape), whole, whole.copy())
+
+
 def slack_simplex(lp: Relaxation) -> Simplex:
     """Every variable at 0. Prices are nudged apart, or ties among them would stall the pivots."""
     size = len(lp.cost)
     nudge = 1e-7 * (1 + np.arange(size) * 0.618034 % 1) * np.maximum(lp.cost, 1)
     x, low, reduced, step = np.zeros((4, size))
     return Simplex(
-        table=np.zeros((size, size)),
+        table=np.empty((size, size)),
         price=lp.cost + nudge,
         x=x,
         low=low,
@@ -50,6 +66,24 @@ def slack_simplex(lp: Relaxation) -> Simplex:
         index=np.zeros(size + 2, np.int64),
         value=np.zeros(size + 2),
     )
+
+
+@kernel
+def shelve(simplex: Simplex, shelf: Shelf, level: int) -> None:
+    for row in range(len(simplex.x)):
+        shelf.price[level, row], shelf.x[level, row] = simplex.price[row], simplex.x[row]
+        shelf.code[level, row], shelf.slot[level, row] = simplex.code[row], simplex.slot[row]
+        for column in range(len(simplex.x) if simplex.slot[row] < 0 else 0):
+            shelf.table[level, row, column] = simplex.table[row, column]
+
+
+@kernel
+def restore(simplex: Simplex, shelf: Shelf, level: int) -> None:
+    for row in range(len(simplex.x)):
+        simplex.price[row], simplex.x[row] = shelf.price[level, row], shelf.x[level, row]
+        simplex.code[row], simplex.slot[row] = shelf.code[level, row], shelf.slot[level, row]
+        for column in range(len(simplex.x) if simplex.slot[row] < 0 else 0):
+            simplex.table[row, column] = shelf.table[level, row, column]
 
 
 @kernel
@@ -84,21 +118,14 @@ def optimise(lp: Relaxation, simplex: Simplex, enough: float) -> int:
 
 @kernel
 def _follow_bounds(simplex: Simplex) -> None:
-    """Move each variable that is held at a bound to the one that its price favours."""
-    table, price, x, low, high, code, slot, _, _, _, _ = simplex
+    """Move the variables that are held at a bound along with it. Bounds only tighten, so prices stay valid."""
+    table, _, x, low, high, code, slot, _, _, _, _ = simplex
     size = len(x)
     for variable in range(size):
         held = slot[variable]
-        if held < 0:
-            continue
-        if price[held] < 0.0 and low[variable] < high[variable]:
-            price[held], code[held] = -price[held], (code[held] + size) % (2 * size)
-            for row in range(size):
-                table[row, held] = -table[row, held]
         wanted = low[variable] if code[held] < size else high[variable]
-        if wanted != x[variable]:
-            slack = wanted - x[variable] if code[held] < size else x[variable] - wanted
-            x[variable] = wanted
+        if held >= 0 and wanted != x[variable]:
+            slack, x[variable] = wanted - x[variable] if code[held] < size else x[variable] - wanted, wanted
             for row in range(size):
                 if slot[row] < 0:
                     x[row] += slack * table[row, held]

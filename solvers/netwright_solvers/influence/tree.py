@@ -26,25 +26,31 @@ from netwright_solvers.influence.distances import Distances
 from netwright_solvers.influence.instance import Instance
 from netwright_solvers.influence.relaxation import relaxation_of
 from netwright_solvers.influence.reports import offer, prove
-from netwright_solvers.influence.simplex import slack_simplex
+from netwright_solvers.influence.simplex import Shelf, empty_shelf, slack_simplex
 from netwright_solvers.influence.ties import Contagion
 from netwright_solvers.kernels import FAR
 from netwright_solvers.network import Floats
 from netwright_solvers.search import Search
 
-DIVE_STEPS = 100
+DIVE_STEPS, DIVE_DEPTH = 200, 32
 
 
 class Tree:
-    """It needs a plan in the search to start from."""
+    """It needs a plan in the search to start from. `local` adds the side rows; `fixing` uses reduced costs."""
 
     def __init__(
-        self, instance: Instance, distances: Distances, search: Search, *, fixing: bool = True
+        self,
+        instance: Instance,
+        distances: Distances,
+        search: Search,
+        *,
+        local: bool = True,
+        fixing: bool = True,
     ) -> None:
         self._instance, self._search, self._fixing = instance, search, fixing
-        self._lp = relaxation_of(instance, distances)
+        self._lp = relaxation_of(instance, distances, local=local)
         cells, between = (
-            silent_cells(instance),
+            silent_cells(instance, distances.needed_arcs(instance)),
             np.minimum(distances.between, FAR).astype(np.int64, order="C"),
         )
         self._net = Contagion(
@@ -52,7 +58,7 @@ class Tree:
         )
         self._limits = Limits(instance.seed_cost, instance.circle, instance.budget, instance.max_seeds)
         self._gains = np.zeros((instance.size, 2, 2))
-        self._lock, self._tickets = threading.Lock(), itertools.count(1)
+        self._lock, self._tickets, self._dives = threading.Lock(), itertools.count(1), itertools.count()
         root = np.where(instance.forced, IN, np.where(instance.barred, OUT, FREE)).astype(np.int8)
         self._open: list[tuple[float, int, Fixings, Floats]] = [(0.0, 0, root, np.array([-1.0, 0.0]))]
         self._diving: dict[int, float] = {}
@@ -66,33 +72,35 @@ class Tree:
 
     def grow(self, pivots: float) -> None:
         """Search for about so many pivots. Several threads may do so at once."""
+        shelf = empty_shelf(self._lp, DIVE_DEPTH)
         while pivots > 0 and not self._search.over and not self.exhausted:
             with self._lock:
                 node = heapq.heappop(self._open) if self._open else None
                 if node:
                     self._diving[node[1]] = node[0]
-            if node:
-                pivots -= self._dive(*node)
-            else:
-                time.sleep(0.002)
+            if not node:
+                time.sleep(0.001)
+                continue
+            pivots -= self._dive(shelf, *node)
 
-    def _dive(self, bound: float, ticket: int, fixed: Fixings, branch: Floats) -> int:
+    def _dive(self, shelf: Shelf, bound: float, ticket: int, fixed: Fixings, branch: Floats) -> int:
         instance, size = self._instance, self._instance.size
         unit = float(instance.cost_unit)
         cutoff = min(round(self._search.best / unit), math.ceil(self._search.cutoff / unit))
         state = Dive(
-            fixings=np.empty((size + 2, size), np.int8),
-            bounds=np.empty(size + 2),
-            branches=np.empty((size + 2, 2)),
+            fixings=np.empty((DIVE_DEPTH, size), np.int8),
+            bounds=np.empty(DIVE_DEPTH),
+            branches=np.empty((DIVE_DEPTH, 2)),
             gains=self._gains,  # Threads may lose each other's updates; these only guide the branching.
             tally=np.array([cutoff, 0, cutoff, 0]),
             best_seed=np.zeros(size, np.bool_),
             best_inverted=np.zeros(size, np.bool_),
+            shelf=shelf,
         )
         state.fixings[0], state.bounds[0], state.branches[0] = fixed, bound, branch
-        left = dive(
-            self._lp, slack_simplex(self._lp), self._net, self._limits, state, DIVE_STEPS, self._fixing
-        )
+        # Early dives are short, so that the weak bounds near the root are soon left behind.
+        steps = min(DIVE_STEPS, 8 + next(self._dives) // 5)
+        left = dive(self._lp, slack_simplex(self._lp), self._net, self._limits, state, steps, self._fixing)
         if state.tally[FOUND]:
             offer(instance, self._search, state.best_seed, state.best_inverted)
         with self._lock:

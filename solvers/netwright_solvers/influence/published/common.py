@@ -32,6 +32,11 @@ class PublishedModel(SeedModel):
             if instance.params.reductions and not self.senders(node):
                 self.model.add(self.seed[node] == 1)
 
+    def solve(self, search: Search, **parameters: Any) -> None:
+        """These models' linear relaxations are so weak that CP-SAT does best without them, and beats HiGHS."""
+        workers = ["no_lp", "core", "quick_restart_no_lp"]
+        super().solve(search, linearization_level=0, subsolvers=workers, **parameters)
+
     def times(self, count: int) -> list[Any]:
         return [self.model.new_int_var(0, self._latest, "") for _ in range(count)]
 
