@@ -46,10 +46,8 @@ def candidates_of(data: Data, toll: Floats, most: int) -> Candidates | None:
         parent, arc = parent[simple], arc[simple]
         if total + len(arc) // (1 + two_way) > most:
             return None
-        if len(levels) == 1:
-            suffix = arcs.head[arc]
-        else:
-            suffix = np.searchsorted(keys, suffix[parent] * len(arcs.link) + arc)
+        onward = suffix[parent] * len(arcs.link) + arc
+        suffix = arcs.head[arc] if len(levels) == 1 else np.searchsorted(keys, onward)
         keys, link = parent * len(arcs.link) + arc, arcs.link[arc]
         origin, end, visited = origin[parent], arcs.head[arc], visited[parent] | 1 << arcs.head[arc]
         links, paid = links[parent] | 1 << link, paid[parent] + toll[link]

@@ -50,7 +50,7 @@ def _without_tree(search: Search, annealer: Annealer, bounding: Iterator[None]) 
             for _ in bounding:
                 pass
         annealer.round()
-        if turn >= 6 and turn % 5 == 1:
+        if turn >= 3 and turn % 3 == 0:
             next(bounding, None)
 
 

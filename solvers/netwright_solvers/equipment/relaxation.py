@@ -60,7 +60,7 @@ class Relaxation:
         return mathopt.fast_sum(weight * one for weight, one in pairs if weight)
 
     def _carry_the_traffic(self) -> None:
-        """One flow for each origin."""
+        """One flow for each origin, of which a card carries no more than the demands that fit it whole."""
         instance, model, arcs = self._instance, self._model, data_of(self._instance).arcs
         unit, nodes = float(instance.volume.max()), len(arcs.first) - 1
         into = [np.flatnonzero(arcs.head == node) for node in range(nodes)]
@@ -76,9 +76,11 @@ class Relaxation:
                 model.add_linear_constraint(
                     mathopt.fast_sum(flow[a] for a in into[node]) - leaving == wanted[node]
                 )
-            if wanted.sum() < instance.capacity.max() / unit:
+            sizes = instance.volume[own]
+            fitting = np.minimum(instance.capacity, (sizes <= instance.capacity[:, None]) @ sizes)
+            if (fitting < instance.capacity).any():
                 for link, both in enumerate(along):
-                    most = self._weighted(link, np.minimum(instance.capacity / unit, wanted.sum()))
+                    most = self._weighted(link, fitting / unit)
                     model.add_linear_constraint(mathopt.fast_sum(flow[arc] for arc in both) <= most)
         for link, both in enumerate(along):
             load = mathopt.fast_sum(flow[arc] for flow in flows for arc in both)
