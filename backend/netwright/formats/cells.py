@@ -71,10 +71,8 @@ def _marks(sheet: Sheet, kind: Kind) -> dict[str, tuple[set[str], str | None]]:
     for name, values in sheet.columns.items():
         broad = broad_type(kind, name)
         if broad in ("number", None) and name not in sheet.types:
-            texts = _texts(values)
-            if broad or all(
-                re.fullmatch(rf"[-+−\d.,eE{numerals.GAPS}]+", text) for text in list(texts)[:200]
-            ):
+            texts = [value for value in values if type(value) is str]
+            if broad or all(re.fullmatch(rf"[-+−\d.,eE{numerals.GAPS}]+", text) for text in texts[:200]):
                 found[name] = numerals.marks_shown(texts)
     return found
 
@@ -122,6 +120,9 @@ def _mark_for(
 
 def _typed(sheet: Sheet, kind: Kind, name: str, mark: str, context: Context) -> Column:
     values, broad = sheet.columns[name], broad_type(kind, name)
+    loose = broad in ("number", None) and not sheet.typed and name not in sheet.types
+    if loose and (simple := numerals.simple_column(values, mark)):
+        return simple
     only_text = set(map(type, values)) <= {str, type(None)}
     if not only_text:
         values = [exact.storable(value) for value in values]
@@ -134,9 +135,7 @@ def _typed(sheet: Sheet, kind: Kind, name: str, mark: str, context: Context) -> 
         return values if name in sheet.types or sheet.typed else _one_number_type(values)
 
     wanted, texts = declared(kind, name), _texts(values)
-    read = (_plain_numbers(texts, mark) if broad == "number" else None) or {
-        text: read_declared(text, broad, wanted, mark) for text in texts
-    }
+    read = {text: read_declared(text, broad, wanted, mark) for text in texts}
     native = {"number": (int, float), "flag": (bool,), "date": (date,)}[broad]
     parsed = [
         read[v] if type(v) is str else v if v is None or type(v) in native else _parse(v, wanted)
@@ -171,18 +170,8 @@ def _parse(value: Any, wanted: Sequence[Attribute]) -> Any:
     return next((item for item in parsed if item is not None), None)
 
 
-def _plain_numbers(texts: Collection[str], mark: str) -> dict[str, Any] | None:
-    if all(map(numerals.SIMPLE_INTEGER.fullmatch, texts)):
-        return dict(zip(texts, map(int, texts), strict=True))
-    if mark == "." and all(map(numerals.SIMPLE_DECIMAL.fullmatch, texts)):
-        return dict(zip(texts, map(float, texts), strict=True))
-    return None
-
-
 def infer(texts: Collection[str], mark: str) -> dict[str, Any]:
     """What each text stands for, if all are numbers, all flags or all dates; else nothing."""
-    if plain := _plain_numbers(texts, mark):
-        return plain
     numbers: dict[str, Any] = {}
     for text in texts:
         value = INFINITE.get(text) or numerals.number(text, mark)

@@ -54,7 +54,7 @@ def _coordinates(nodes: Rows, unlisted: list[str]) -> tuple[tuple[str, str], Flo
     for axes in (("lon", "lat"), ("x", "y")):
         if set(axes) <= nodes.columns.keys():
             points = np.array([nodes.columns[axis] for axis in axes], dtype=np.float64)
-            placed = (np.abs(points) < 1e150).all(axis=0)
+            placed = np.abs(points).max(axis=0) < 1e150
             if placed.all() and not unlisted:
                 return axes, points
             lost = [id_ for id_, known in zip(nodes.texts("id"), placed, strict=True) if not known]

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterator
 from typing import Any
+from unicodedata import normalize
 
 from netwright.formats import limits
 from netwright.formats.files import File
@@ -38,7 +39,9 @@ def encoding_of(file: File, context: Context) -> str:
         return str(known)
     encoding = marked_encoding(file.data) or context.options.encoding
     if not encoding:
-        encoding = "utf-8" if _decodes(file.data, "utf-8") else _code_page(file, context)
+        encoding = (
+            "utf-8" if _decodes(file.data, "utf-8") or _mostly_utf8(file.data) else _code_page(file, context)
+        )
     try:
         text = file.data.decode(encoding)
     except LookupError:
@@ -47,7 +50,10 @@ def encoding_of(file: File, context: Context) -> str:
         line = file.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(f"{file.name} line {line}: this is not {encoding} text. Try --encoding.") from None
     if "\0" in text:
-        raise InputError(f"{file.name} is neither text nor a workbook. Export it as CSV or GeoJSON.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{file.name} is neither text nor a workbook: line {line} has a zero byte. Export it as CSV or GeoJSON."
+        )
     context.guess(file.name, encoding=encoding)
     return encoding
 
@@ -60,6 +66,12 @@ def _decodes(data: bytes, encoding: str) -> bool:
     return True
 
 
+def _mostly_utf8(data: bytes) -> bool:
+    """A stray byte in UTF-8 is to be reported: a code page would garble every other accent."""
+    text = data[: 2**22].decode("utf-8", "replace")
+    return len(re.findall("[^\0-\x7f\ufffd]", text)) > 2 * text.count("\ufffd") and b"\0" not in data
+
+
 def _code_page(file: File, context: Context) -> str:
     """Western European, unless whole words are outside ASCII: accents alone cannot tell code pages apart."""
     encoding = "cp1252" if _decodes(file.data, "cp1252") else "latin-1"
@@ -67,7 +79,11 @@ def _code_page(file: File, context: Context) -> str:
     if sum(bool(re.search(rb"[\x80-\xff]{4}", word)) for word in words) * 3 > len(words):
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(b" ".join(words), cp_isolation=OTHER_SCRIPTS).best():
+        if all(re.fullmatch(rb"[\xa8\xb8\xc0-\xff][\xb8\xe0-\xff]*", word) for word in words):
+            encoding = (
+                "cp1251" if _decodes(file.data, "cp1251") else encoding
+            )  # a capital, then small letters
+        elif best := from_bytes(b" ".join(words), cp_isolation=OTHER_SCRIPTS).best():
             encoding = best.encoding if _decodes(file.data, best.encoding) else encoding
     sample = words[0].decode(encoding, "replace")[:40]
     if b"\0" not in file.data:
@@ -84,7 +100,8 @@ def lines_of(file: File, context: Context) -> Iterator[str]:
     raw = io.BytesIO(file.data)
     with io.TextIOWrapper(raw, encoding_of(file, context), newline="") as stream:
         while lines := stream.readlines(2**18):
-            yield from lines
+            # An accent typed as a character of its own must not make a second node.
+            yield from lines if all(map(str.isascii, lines)) else (normalize("NFC", line) for line in lines)
             context.advance(f"Reading {file.name}", raw.tell() / len(file.data))
 
 

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
+from unicodedata import is_normalized
 
 from netwright_solvers.network import Column
 from netwright_solvers.values import DATE, FLAG, as_text
@@ -18,20 +19,22 @@ FORMULA = re.compile(r"'*[=+\-@]")
 NAMES = {str: "text", int: "integer", float: "number", bool: "flag", date: "date"}
 
 
+def _awkward(text: str) -> bool:
+    return bool(AWKWARD.search(text)) or not is_normalized("NFC", text)
+
+
 def type_of(values: Column) -> str:
     kinds = set(map(type, values)) - {type(None)}
     if kinds == {int, float} and all(abs(value) <= 2**53 for value in values if type(value) is int):
         return "number"
-    if len(kinds) > 1 or (
-        kinds == {str} and any(AWKWARD.search(text) for text in values if text is not None)
-    ):
+    if len(kinds) > 1 or (kinds == {str} and any(_awkward(text) for text in values if text is not None)):
         return "json"
     return NAMES.get(kinds.pop(), "json") if kinds else "text"
 
 
 def to_json(value: Any) -> str:
     text = json.dumps(value, ensure_ascii=False, default=_tagged)
-    return json.dumps(value, default=_tagged) if re.search("[\x7f-\x9f\ufffe\uffff]", text) else text
+    return json.dumps(value, default=_tagged) if _awkward(text) else text
 
 
 def _tagged(value: Any) -> Any:

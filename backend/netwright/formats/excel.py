@@ -24,7 +24,9 @@ ERROR_CELL = re.compile(rb'<c r="(\w{2,10})"[^<>]{0,60} t="e"')
 def read(file: File, context: Context) -> list[Sheet]:
     book = _cells(file)
     noted = book.pop(notes.NAME, None)
-    pages = {name: list(enumerate(rows, start=1)) for name, (_, rows) in book.items() if rows}
+    pages: dict[str, list[Row]] = {
+        name: list(enumerate(rows, start=1)) for name, (_, rows) in book.items() if rows
+    }
     shown = [name for name in pages if book[name][0] and not (noted and name == "summary")]
     picked = _pick(file, pages, shown, context)
     if not file.kind and (rest := [name for name in shown if name not in picked]):

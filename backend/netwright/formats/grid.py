@@ -1,6 +1,5 @@
 """Rows of cells to a table: find the header below any titles, and leave out what is blank."""
 
-import sys
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -101,7 +100,8 @@ def gather(file: str, rows: Iterable[Row]) -> tuple[list[Column], Sequence[int]]
     """Columns of trimmed cells, None where empty, and the line of each row that is not blank."""
     columns: list[Column] = []
     lines, rows = array("q"), iter(rows)
-    while chunk := list(islice(rows, 500)):
+    # Small chunks die young, which spares the garbage collector from walking the long columns.
+    while chunk := list(islice(rows, 100)):
         check_size(file, len(lines), max(len(cells) for _, cells in chunk))
         found = [_trimmed(cells) for cells in zip_longest(*(cells for _, cells in chunk), fillvalue="")]
         numbers = [line for line, _ in chunk]
@@ -120,7 +120,9 @@ def gather(file: str, rows: Iterable[Row]) -> tuple[list[Column], Sequence[int]]
 def _trimmed(cells: Sequence[Any]) -> Column:
     try:
         if "'" not in "".join(cells):
-            return [text or None for text in map(sys.intern, map(str.strip, cells))]
+            shared: dict[str, str | None] = {"": None}  # equal cells share one string
+            texts = list(map(str.strip, cells))
+            return list(map(shared.setdefault, texts, texts))
     except TypeError:
         pass
     return [unguard(cell.strip()) or None if isinstance(cell, str) else cell for cell in cells]

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
+from typing import Any
 
 GAPS = " \u00a0\u202f\u2009'’"
 LARGEST_INTEGER = 2**63 - 1
@@ -20,8 +21,8 @@ TO_PYTHON = {
     ".": str.maketrans("−", "-", "," + GAPS),
     ",": str.maketrans("−,", "-.", "." + GAPS),
 }
-SIMPLE_INTEGER = re.compile(r"-?[1-9][0-9]{0,17}|0")
-SIMPLE_DECIMAL = re.compile(r"-?(?:[1-9][0-9]{0,14}|0)(?:\.[0-9]{1,20})?(?:[eE][-+][0-9]{1,2})?")
+SIMPLE_INTEGER = r"-?[1-9][0-9]{0,17}|0"
+SIMPLE_DECIMAL = r"-?(?:[1-9][0-9]{0,14}|0)(?:\.[0-9]{1,20})?(?:[eE][-+][0-9]{1,2})?"
 
 
 def number(text: str, mark: str) -> int | float | None:
@@ -40,16 +41,31 @@ def loses_nothing(text: str, value: float) -> bool:
     return isinstance(value, int) or not text.lstrip("+-").isdigit()
 
 
-def marks_shown(texts: Iterable[str]) -> tuple[set[str], str | None]:
+def marks_shown(texts: Collection[str]) -> tuple[set[str], str | None]:
     """The decimal marks that a column of numbers proves, and a value that reads two ways if there is one."""
     proven: set[str] = set()
-    doubtful = None
+    doubtful, whole = None, "".join(texts)
     point, comma = PATTERNS["."].fullmatch, PATTERNS[","].fullmatch
-    for text in texts:
-        if "." in text or "," in text:
-            by_point, by_comma = point(text), comma(text)
-            if by_point and by_comma:
-                doubtful = doubtful or text
-            elif by_point or by_comma:
-                proven.add("." if by_point else ",")
+    for text in texts if "." in whole or "," in whole else ():
+        by_point, by_comma = point(text), comma(text)
+        if by_point and by_comma:
+            doubtful = doubtful or (text if "." in text or "," in text else None)
+        elif by_point or by_comma:
+            proven.add("." if by_point else ",")
+            if "." not in whole or "," not in whole:
+                break
     return proven, doubtful
+
+
+def simple_column(values: list[Any], mark: str) -> list[Any] | None:
+    """A full column of numbers with nothing unusual about them, read in one go."""
+    try:
+        whole = "\n".join(values) + "\n"
+    except TypeError:
+        return None
+    if whole.count("\n") == len(values):
+        if re.fullmatch(rf"(?:(?:{SIMPLE_INTEGER})\n)++", whole):
+            return list(map(int, values))
+        if mark == "." and re.fullmatch(rf"(?:{SIMPLE_DECIMAL}\n)++", whole):
+            return list(map(float, values))
+    return None

@@ -15,6 +15,7 @@ SAVED_AS = {
     "utf-16": PLAIN.replace(",", "\t").encode("utf-16"),
     "utf-16 with no mark": PLAIN.encode("utf-16-be"),
     "windows code page": PLAIN.encode("cp1252"),
+    "separate accents": PLAIN.replace("ö", "o\u0308"),
     "gzip": gzip.compress(PLAIN.encode()),
     "carriage returns": PLAIN.replace("\n", "\r"),
     "windows line ends": PLAIN.replace("\n", "\r\n"),
@@ -56,6 +57,7 @@ def test_a_table_is_the_same_however_it_was_saved(save, content, way):
 def test_a_code_page_is_guessed_aloud_and_can_be_named(save):
     cyrillic = read(save("from,to\nМосква,Новосибирск\nМосква,Екатеринбург\n".encode("cp1251")))
     assert cyrillic.nodes.ids[0] == "Москва"
+    assert read(save("from,to\nБеду,Зодоно\n".encode("cp1251"))).nodes.ids[0] == "Беду"
     polish = save("from,to\nŁódź,Kraków\n".encode("cp1250"))
     assert "--encoding" in read(polish).warnings[0]
     assert read(polish, encoding="cp1250").nodes.ids == ["Łódź", "Kraków"]
@@ -120,6 +122,7 @@ def test_faults_come_together_with_file_line_column_and_value(save, faults):
     ("text", "said"),
     [
         ("", "is empty"),
+        ("from,to\nKöln,Zürich\nKöln,Fi".encode() + b"\xeb\n", "line 3: this is not utf-8 text"),
         ("from,to,length\na,b,1,5\nb,c,2\n", 'line 2: "5" is beyond the 3 columns'),
         ('from,to\na,"b\nc,d\n', "line 2: a quotation mark is never closed"),
         ("from,to,length,length\na,b,1,2\n", 'two columns named "length"'),

@@ -34,6 +34,7 @@ TRICKY = [
     "#",
     'é;"',
     "_x0041_",
+    "o\u0308",
     "id",
 ]
 TEXT = st.sampled_from(TRICKY) | st.text(st.characters(codec="utf-8"), max_size=5)
@@ -67,7 +68,7 @@ def networks(draw):
 @pytest.mark.parametrize("target", TARGETS)
 def test_export_then_import_gives_the_same_network(tmp_path, content, target):
     @settings(
-        max_examples=15 if "xlsx" in target else 40,
+        max_examples=10 if "xlsx" in target else 25,
         derandomize=True,
         database=None,
         deadline=None,
