@@ -38,7 +38,7 @@ def read(
     columns = [
         values for place, values in enumerate(columns) if place < 2 or values.count(None) < len(values)
     ]
-    if len(columns) < (1 if kind == "node" else 2):
+    if not lines or len(columns) < (1 if kind == "node" else 2):
         raise InputError(
             f"{file} is in no format that Netwright knows: as a table, it has no two columns for the ends of "
             f"a {kind}. If it is one, try --separator; otherwise --format."

@@ -122,6 +122,7 @@ def test_faults_come_together_with_file_line_column_and_value(save, faults):
     ("text", "said"),
     [
         ("", "is empty"),
+        (",,", "in no format"),
         ("from,to\nKöln,Zürich\nKöln,Fi".encode() + b"\xeb\n", "line 3: this is not utf-8 text"),
         ("from,to,length\na,b,1,5\nb,c,2\n", 'line 2: "5" is beyond the 3 columns'),
         ('from,to\na,"b\nc,d\n', "line 2: a quotation mark is never closed"),
