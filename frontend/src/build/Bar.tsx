@@ -116,7 +116,7 @@ export function Bar({ frame, build, top, height, inside, beside, draft, before, 
       </g>
       {note && (
         <text
-          class="inert small"
+          class="inert note"
           x={fitsRight ? end + 6 : body.x - 6}
           y={top + height / 2 + 4}
           text-anchor={fitsRight ? "start" : "end"}

@@ -7,6 +7,7 @@ import type { Graph, Plan } from "../api/types";
 import { saveChart, type ImageFormat } from "../charts/export";
 import { amount } from "../lib/format";
 import { clamp } from "../lib/maths";
+import { useRoomBelow } from "../lib/measure";
 import { nameOf, rowOf, select, useSelection } from "../lib/names";
 import { setQuery, useQuery } from "../lib/router";
 import { NetworkMap } from "../map/NetworkMap";
@@ -17,11 +18,12 @@ import { Menu } from "../ui/controls";
 import { Facts } from "../ui/Page";
 import { Player } from "../ui/Player";
 import { Faults } from "../ui/states";
+import { BindingCut } from "./BindingCut";
 import { Chart } from "./Chart";
 import { ProjectPanel } from "./ProjectPanel";
 import { ProjectTable } from "./ProjectTable";
 import { sceneAt } from "./scene";
-import { Calendar, pinsFor, projectsOf, stageAt, timelineOf, type Project, type Stage } from "./timeline";
+import { Calendar, pinsFor, projectsOf, stageAt, timelineOf, type Project } from "./timeline";
 
 /** The address follows the cursor once it rests, since browsers ration changes of address. */
 function usePeriod(calendar: Calendar) {
@@ -32,29 +34,6 @@ function usePeriod(calendar: Calendar) {
     return () => clearTimeout(timer);
   }, [moved]);
   return [clamp(moved ?? (asked || calendar.opening()), 1, calendar.periods), setPeriod] as const;
-}
-
-function BindingCut({ graph, stage, when, mayPin }: { graph: Graph; stage: Stage; when: string; mayPin: boolean }) {
-  const names = [
-    ...new Set([
-      ...stage.cut_nodes.map((id) => nameOf(graph, "node", id)),
-      ...stage.cut_links.map((id) => nameOf(graph, "link", id)),
-    ]),
-  ];
-  const listed = names.length > 5 ? [...names.slice(0, 4), `and ${names.length - 4} more`] : names;
-  return (
-    <div class="inspector">
-      <header>
-        <h3>
-          What holds the flow at {amount(stage.flow, graph.units["link.capacity"])} in {when}
-        </h3>
-      </header>
-      <p>
-        {names.length ? `These are full: ${listed.join("; ")}.` : "No route leads from the source to the sink yet."}
-      </p>
-      <small>Select a project for its cost and dates.{mayPin && " Drag its bar to pin it."}</small>
-    </div>
-  );
 }
 
 export function BuildSchedule({
@@ -81,6 +60,7 @@ export function BuildSchedule({
   const unit = graph.units["link.capacity"];
   const choose = (project: Project) => select({ kind: "link", id: project.links[0] });
 
+  const room = useRoomBelow();
   const svg = useRef<SVGSVGElement>(null);
   const saving = useAction();
   const saveAs = (format: ImageFormat) => () =>
@@ -99,7 +79,7 @@ export function BuildSchedule({
   return (
     <>
       <Faults error={saving.error} />
-      <div class="build">
+      <div class="build" ref={room}>
         <section class="card">
           <header class="card-head">
             <Player
@@ -164,7 +144,7 @@ export function BuildSchedule({
               />
             </Panel>
           ) : (
-            <BindingCut graph={graph} stage={stage} when={calendar.name(period)} mayPin={Boolean(draft)} />
+            <BindingCut graph={graph} timeline={timeline} calendar={calendar} period={period} mayPin={Boolean(draft)} />
           )}
         </section>
       </div>

@@ -96,6 +96,11 @@ export function Chart({
           fill="transparent"
           {...scrubbing((at) => onPeriod(clamp(Math.floor((at - left) / frame.step) + 1, 1, calendar.periods)))}
         />
+        {named && lanes.length > 0 && (
+          <text class="small" x={16} y={AXIS_HEIGHT - 6}>
+            +n is the flow that it adds
+          </text>
+        )}
         {lanes.map(({ crew, top, rows }, index) => (
           <g key={crew}>
             {index > 0 && <line class="rule" x1={0} x2={width} y1={top} y2={top} />}

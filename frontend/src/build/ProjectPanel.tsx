@@ -43,19 +43,24 @@ export function ProjectPanel({ project, plan, graph, calendar, draft }: Props) {
   const pin = drafted !== undefined ? drafted : build?.pinned ? build.start : stored === NEVER ? NEVER : null;
   const starts = Array.from(
     { length: Math.max(build?.start ?? 1, calendar.periods - project.duration) },
-    (_, index): Option => [String(index + 1), `Pinned to start in ${calendar.name(index + 1)}`],
+    (_, index): Option => [String(index + 1), `Pin to ${calendar.name(index + 1)}`],
   );
   return (
-    <Panel title={project.name} note={build ? `Crew ${build.crew}` : "Not built in this plan"}>
+    <Panel
+      title={project.name}
+      note={build ? `Crew ${build.crew}` : "Not built"}
+      control={
+        draft && (
+          <Select
+            aria-label="Pin"
+            value={String(pin ?? "")}
+            options={[["", "Not pinned"], [NEVER, "Never build it"], ...starts]}
+            onChange={(value) => draft.add(pinsFor(project, Number(value) || value || null))}
+          />
+        )
+      }
+    >
       <Facts facts={facts} />
-      {draft && (
-        <Select
-          aria-label="Pin"
-          value={String(pin ?? "")}
-          options={[["", "Not pinned: the solver chooses"], [NEVER, "Never build it"], ...starts]}
-          onChange={(value) => draft.add(pinsFor(project, Number(value) || value || null))}
-        />
-      )}
     </Panel>
   );
 }

@@ -14,7 +14,7 @@ export function scheduleFigures(plan: Plan, units: Record<string, string>): Fact
     [
       "Flow over all periods",
       amount(total_flow, total),
-      `${signed(total_flow - baseline_total_flow)} on building nothing`,
+      `${signed(total_flow - baseline_total_flow)} over building nothing`,
     ],
     ["Flow at the end", amount(final_flow, flow), `from ${number(timelineOf(plan).baseline_flow[0])}`],
     ["Flow with every candidate built", amount(ultimate_flow, flow)],

@@ -33,7 +33,7 @@ export function sceneAt(plan: Plan, projects: Project[], period: number, selecte
       const look = project ? FINISHED : flow ? EXISTING : FAINT_LINK;
       return {
         ...look,
-        width: widthFor(Math.abs(flow), largest, 9),
+        width: widthFor(Math.abs(flow), largest, 8),
         arrow: directed && !flow ? 1 : Math.sign(flow),
         ...(cutLinks.has(id) && CUT),
       };

@@ -6,7 +6,16 @@ import { fitted, FONT } from "../lib/measure";
 import { palette } from "../lib/theme";
 
 const SVG = "http://www.w3.org/2000/svg";
-const STYLES = ["fill", "stroke", "stroke-width", "opacity", "font-size", "font-weight", "shape-rendering"];
+const STYLES = [
+  "fill",
+  "stroke",
+  "stroke-width",
+  "opacity",
+  "font-size",
+  "font-weight",
+  "paint-order",
+  "shape-rendering",
+];
 const HEAD = 60;
 const PIXELS_A_POINT = 3;
 

@@ -19,6 +19,8 @@ export interface Moment {
 
 export interface Drawing {
   scene: (subject: Subject, moment: Moment) => Scene;
+  /** The figures to lead with, where there are many. */
+  leading?: string[];
   /** Other ways to look at the plan; the first is the usual one. */
   modes?: string[];
   /** The times at which the scene changes, and each in words. */

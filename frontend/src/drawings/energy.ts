@@ -16,6 +16,14 @@ const AWAKE_NODE: NodeLook = { tone: "ink", size: 4, rank: 1 };
 const SLEEPING_NODE: NodeLook = { tone: "slate", size: 4, shape: "ring" };
 
 export const energy: Drawing = {
+  leading: [
+    "power",
+    "all_awake_power",
+    "sleeping_nodes",
+    "sleeping_links",
+    "peak_utilization_percent",
+    "critical_links",
+  ],
   units: {
     power: "node.power",
     all_awake_power: "node.power",

@@ -12,6 +12,14 @@ const OLD_ROUTE: LinkLook = { ...BEFORE, width: 3, dash: "dashed" };
 const END: NodeLook = { tone: "ink", size: 4.5, shape: "square", rank: 1 };
 
 export const hazmat: Drawing = {
+  leading: [
+    "risk",
+    "unregulated_risk",
+    "safest_paths_risk",
+    "closed_links",
+    "rerouted_shipments",
+    "extra_distance_percent",
+  ],
   modes: [WITH, WITHOUT],
   units: {
     load: "demand.volume",

@@ -28,6 +28,7 @@ function chainTo({ plan, graph }: Subject, node: string): Scene["focus"] {
 }
 
 export const influence: Drawing = {
+  leading: ["seeds", "seed_cost", "inverted", "penalties", "last_time", "degree_cost"],
   units: {
     time: "link.delay",
     last_time: "link.delay",

@@ -12,6 +12,7 @@ export function unusedLook({ graph }: Subject): LinkLook | null {
 }
 
 export const tree: Drawing = {
+  leading: ["communication_cost", "shortest_tree_cost", "total_length", "diameter", "max_load"],
   units: { load: "demand.volume", max_load: "demand.volume", length: "link.length", total_length: "link.length" },
   scene(subject, { selection }) {
     const load = quantity(subject.plan, "link", "load");

@@ -30,7 +30,7 @@ export const SHARE = "share";
 export function amount(value: number, unit?: string): string {
   if (unit === SHARE) return percent(value);
   if (unit === "%") return percent(value / 100);
-  const [, currency, scale] = /^([A-Z]{0,2}[$€£¥])\s?(k|m|M|bn)?$/.exec(unit ?? "") ?? [];
+  const [, currency, scale] = /^([A-Z]{0,2}[$€£¥])( ?(?:k|m|M|bn|thousand|million|billion))?$/.exec(unit ?? "") ?? [];
   if (currency) return currency + number(value) + (scale ?? "");
   return unit ? `${number(value)} ${unit}` : number(value);
 }

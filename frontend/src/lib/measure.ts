@@ -31,3 +31,16 @@ export function fitted(words: string, room: number, size = 12): string {
   while (length > 0 && textWidth(`${words.slice(0, length)}…`, size) > room) length--;
   return length > 1 ? `${words.slice(0, length).trimEnd()}…` : "";
 }
+
+/** Keeps `--above` at the element's distance from the top of the page, so that it can fill the rest of the window. */
+export function useRoomBelow() {
+  const ref = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    const measure = () =>
+      ref.current?.style.setProperty("--above", `${Math.round(ref.current.getBoundingClientRect().top + scrollY)}px`);
+    measure();
+    addEventListener("resize", measure);
+    return () => removeEventListener("resize", measure);
+  });
+  return ref;
+}

@@ -16,9 +16,11 @@ import { Legend } from "./Legend";
 import { paint, pictureOf, sheetOf, weightOf } from "./paint";
 import { pick } from "./pick";
 import type { Scene } from "./scene";
+import { carried, isCramped, spreadOut } from "./spread";
+import { Segments } from "../ui/controls";
 
 const SETTLE_MS = 160;
-const MARGIN = 36;
+const MARGIN = 30;
 
 function focusOf(graph: Graph, selection: Selection | null): Scene["focus"] {
   if (!selection) return undefined;
@@ -27,13 +29,27 @@ function focusOf(graph: Graph, selection: Selection | null): Scene["focus"] {
   return { links: [], nodes: demand ? [demand.source, demand.target] : [selection.id] };
 }
 
+/** A cramped network is spread out, until the user asks for it to scale. */
+function useGround(graph: Graph) {
+  const exact = layoutOf(graph);
+  const earth = useOutlines(exact.geographic);
+  const cramped = useMemo(() => isCramped(exact), [exact]);
+  const [asked, setToScale] = useState(false);
+  const toScale = asked || !cramped;
+  const layout = useMemo(() => (toScale ? exact : spreadOut(exact)), [exact, toScale]);
+  const outlines = useMemo(
+    () => (toScale ? earth : earth && carried(earth, exact, layout)),
+    [toScale, earth, exact, layout],
+  );
+  return { layout, outlines, cramped, toScale, setToScale };
+}
+
 export function NetworkMap({ graph, scene }: { graph: Graph; scene: Scene }) {
   const { ref, width, height } = useSize();
   const canvas = useRef<HTMLCanvasElement>(null);
   const selection = useSelection();
   const theme = useTheme();
-  const layout = layoutOf(graph);
-  const outlines = useOutlines(layout.geographic);
+  const { layout, outlines, cramped, toScale, setToScale } = useGround(graph);
   const picture = useMemo(
     () => pictureOf(layout, { ...scene, focus: scene.focus ?? focusOf(graph, selection) }),
     [layout, graph, scene, selection],
@@ -58,7 +74,7 @@ export function NetworkMap({ graph, scene }: { graph: Graph; scene: Scene }) {
       const weight = weightOf(picture.layout, view.scale / home.scale);
       paint(sheet, picture, outlines, weight);
       paintLabels(sheet, picture, weight);
-      if (picture.layout.geographic) paintScaleBar(sheet);
+      if (picture.layout.geographic && toScale) paintScaleBar(sheet);
       element.style.transform = "";
       element.dataset.links = String(picture.links.length);
       painted.current = { view, content };
@@ -70,7 +86,7 @@ export function NetworkMap({ graph, scene }: { graph: Graph; scene: Scene }) {
     element.style.transform = `translate(${view.left - ratio * last.view.left}px, ${view.top - ratio * last.view.top}px) scale(${ratio})`;
     const timer = dragging ? 0 : setTimeout(repaint, SETTLE_MS);
     return () => clearTimeout(timer);
-  }, [content, view, home, dragging]);
+  }, [content, view, home, dragging, toScale]);
 
   const move = (change: (view: View) => View) => {
     setTip(null);
@@ -116,6 +132,20 @@ export function NetworkMap({ graph, scene }: { graph: Graph; scene: Scene }) {
           >
             {tip.words}
           </div>
+        )}
+        {cramped && (
+          <Segments
+            name="Distances"
+            value={toScale ? "scale" : "spread"}
+            options={[
+              ["spread", "Spread out"],
+              ["scale", "To scale"],
+            ]}
+            onChange={(choice) => {
+              setToScale(choice === "scale");
+              setMoved(null);
+            }}
+          />
         )}
         <div class="map-tools">
           <button class="icon quiet" aria-label="Zoom in" onClick={() => zoom(1.5)}>

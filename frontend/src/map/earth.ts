@@ -23,6 +23,15 @@ export interface Outline {
 const CLOSEST = 1200;
 const KM_A_DEGREE = 111.32;
 
+export const outlineOf = (x: number[], y: number[]): Outline => ({
+  x,
+  y,
+  west: least(x),
+  east: most(x),
+  north: least(y),
+  south: most(y),
+});
+
 let loading: Promise<Outline[]> | undefined;
 
 async function load(): Promise<Outline[]> {
@@ -38,7 +47,7 @@ async function load(): Promise<Outline[]> {
     let last = ring[0][0];
     const x = ring.map(([longitude]) => (last = longitude + 360 * Math.round((last - longitude) / 360)));
     const y = ring.map(([, latitude]) => mercator(latitude));
-    return { x, y, west: least(x), east: most(x), north: least(y), south: most(y) };
+    return outlineOf(x, y);
   });
 }
 
@@ -83,18 +92,19 @@ export function paintEarth({ context, width, height, view, colours }: Sheet, out
   }
 }
 
-export function paintScaleBar({ context, height, view, colours }: Sheet) {
+export function paintScaleBar({ context, width, height, view, colours }: Sheet) {
   const middle = (height / 2 - view.top) / view.scale;
   const kmAPixel = KM_A_DEGREE / Math.cosh((middle * Math.PI) / 180) / view.scale;
   const km = ticks(0, 36 * kmAPixel, 1)[1];
-  const [left, right, base] = [14.5, 14.5 + Math.round(km / kmAPixel), height - 12.5];
+  const [left, right, base] = [width - 14.5 - Math.round(km / kmAPixel), width - 14.5, height - 12.5];
   Object.assign(context, {
     strokeStyle: colours.slate,
     fillStyle: colours.slate,
     lineWidth: 1,
     font: `11px ${FONT}`,
+    textAlign: "right",
     textBaseline: "alphabetic",
   });
   context.stroke(new Path2D(`M${left} ${base - 4}V${base}H${right}v-4`));
-  context.fillText(km < 1 ? `${number(km * 1000)} m` : `${number(km)} km`, right + 6, base + 1);
+  context.fillText(km < 1 ? `${number(km * 1000)} m` : `${number(km)} km`, left - 6, base + 1);
 }

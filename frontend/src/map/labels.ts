@@ -53,7 +53,8 @@ export function paintLabels(
 ) {
   const ground = new Ground(width, height);
   ground.cover([width - 50, 0, 50, 130], TAKEN); // The zoom buttons.
-  ground.cover([0, height - 26, 150, 26], TAKEN); // The scale bar.
+  ground.cover([0, height - 36, 170, 36], TAKEN); // The switch for distances.
+  ground.cover([width - 140, height - 24, 140, 24], TAKEN); // The scale bar.
   const inView = nodes
     .map((node) => ({
       ...node,

@@ -46,15 +46,17 @@ function lay(graph: Graph): Layout {
   );
   const degree = new Int32Array(graph.nodes.length);
   const seen = new Map<number, number>();
-  const bend = source.map((a, link) => {
-    const b = target[link];
+  const bend = new Int32Array(source.length);
+  const toBuild = (link: number) => Number(graph.links[link].candidate === true); // What exists runs straight.
+  for (const link of [...source.keys()].sort((a, b) => toBuild(a) - toBuild(b))) {
+    const [a, b] = [source[link], target[link]];
     degree[a]++;
     degree[b]++;
     const pair = Math.min(a, b) * degree.length + Math.max(a, b);
     const before = seen.get(pair) ?? 0;
     seen.set(pair, before + 1);
-    return source.length > CROWDED ? 0 : Math.ceil(before / 2) * (before % 2 ? 1 : -1) * (a < b ? 1 : -1);
-  });
+    if (source.length <= CROWDED) bend[link] = Math.ceil(before / 2) * (before % 2 ? 1 : -1) * (a < b ? 1 : -1);
+  }
   const earth = coordinates(graph, "lon", "lat");
   const plane = coordinates(graph, "x", "y");
   const [x, y] = earth
@@ -101,7 +103,7 @@ function placeTheRest(x: Float64Array, y: Float64Array, source: Int32Array, targ
 
 export function fit({ x, y }: Layout, width: number, height: number, margin: number): View {
   const [west, east, north, south] = x.length ? [least(x), most(x), least(y), most(y)] : [0, 0, 0, 0];
-  const room = Math.min((width - 3 * margin) / (east - west), (height - 2 * margin) / (south - north));
+  const room = Math.min((width - 4 * margin) / (east - west), (height - 2 * margin) / (south - north));
   const scale = Number.isFinite(room) && room > 0 ? room : 100;
   return { scale, left: (width - scale * (west + east)) / 2, top: (height - scale * (north + south)) / 2 };
 }
@@ -121,7 +123,7 @@ export function curveOf(layout: Layout, view: View, link: number): Curve {
   const to = pointOf(layout, view, layout.target[link]);
   const dx = to[0] - from[0],
     dy = to[1] - from[1];
-  const bow = layout.bend[link] && layout.bend[link] * Math.min(0.45, 30 / (Math.hypot(dx, dy) || 1));
+  const bow = layout.bend[link] && layout.bend[link] * Math.min(0.6, 26 / (Math.hypot(dx, dy) || 1));
   return [from, [from[0] + dx / 2 - bow * dy, from[1] + dy / 2 + bow * dx], to];
 }
 

@@ -34,6 +34,7 @@ export function pictureOf(layout: Layout, scene: Scene): Picture {
 export function sheetOf(canvas: HTMLCanvasElement, width: number, height: number, view: View): Sheet {
   canvas.width = Math.round(width * devicePixelRatio);
   canvas.height = Math.round(height * devicePixelRatio);
+  Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
   const context = canvas.getContext("2d") as CanvasRenderingContext2D;
   context.scale(devicePixelRatio, devicePixelRatio);
   context.lineJoin = "round";
@@ -105,10 +106,10 @@ function touches({ width, height }: Sheet, [[ax, ay], , [bx, by]]: Curve): boole
 function paintSign({ context, colours }: Sheet, curve: Curve, look: LinkLook, arrow: number, weight: number) {
   const dx = curve[2][0] - curve[0][0],
     dy = curve[2][1] - curve[0][1];
-  if (!look.mark && Math.hypot(dx, dy) < 30) return;
+  if (!look.mark && (Math.hypot(dx, dy) < 44 || look.width > 5)) return;
   context.save();
   context.translate(...along(curve, 0.5));
-  context.rotate(Math.atan2(dy, dx) + (arrow < 0 ? Math.PI : 0));
+  if (look.mark !== "cross") context.rotate(Math.atan2(dy, dx) + (arrow < 0 ? Math.PI : 0));
   if (look.mark) {
     const path = new Path2D(MARKS[look.mark]);
     context.scale(Math.max(weight, 0.6), Math.max(weight, 0.6));

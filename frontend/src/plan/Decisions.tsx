@@ -21,7 +21,10 @@ import type { Draft } from "./pins";
 function listingOf({ plan, graph, problem }: Subject, kind: Kind): Listing {
   const decisions = problem.decisions.filter((decision) => decision.kind === kind);
   const decided = plan[`${kind}s`];
-  const acts = ({ id }: Row) => isUnusual(decisions, decided[id]);
+  const rank = ({ id }: Row) => {
+    const first = decisions.findIndex((decision) => isUnusual([decision], decided[id]));
+    return first < 0 ? decisions.length : first;
+  };
   const rows: Row[] = decisions.length ? graph[`${kind}s`].filter(({ id }) => decided[id]) : [];
   const read = problem.attributes.filter(
     (item) =>
@@ -55,7 +58,7 @@ function listingOf({ plan, graph, problem }: Subject, kind: Kind): Listing {
   const roomy = columns.filter(({ hidden }) => !hidden).length <= 3;
   return {
     kind,
-    rows: [...rows.filter(acts), ...rows.filter((row) => !acts(row))],
+    rows: rows.sort((a, b) => rank(a) - rank(b)),
     columns: [...columns, ...given.map((column) => ({ ...column, hidden: !roomy }))],
   };
 }

@@ -4,7 +4,9 @@ import type { ComponentChildren } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { Graph, Kind, Row } from "../api/types";
 import { capital } from "../lib/format";
+import { useRoomBelow } from "../lib/measure";
 import { nameOf, select, useSelection } from "../lib/names";
+import { layoutOf } from "../map/layout";
 import { NetworkMap } from "../map/NetworkMap";
 import type { Scene } from "../map/scene";
 import { Segments } from "../ui/controls";
@@ -26,6 +28,7 @@ interface Props {
 }
 
 export function Explorer({ graph, scene, listings, file, controls, children }: Props) {
+  const room = useRoomBelow();
   const selection = useSelection();
   const [chosen, setKind] = useState(selection?.kind);
   const filled = listings.filter(({ rows }) => rows.length);
@@ -34,16 +37,34 @@ export function Explorer({ graph, scene, listings, file, controls, children }: P
   }, [selection]);
   const listing = filled.find(({ kind }) => kind === chosen) ?? filled[0] ?? listings[0];
   const { kind } = listing;
+  const parallel = kind === "link" && layoutOf(graph).bend.some(Boolean); // Their ends alone do not tell them apart.
   const columns = useMemo(
     (): Column<Row>[] => [
-      { title: capital(kind), value: ({ id }) => nameOf(graph, kind, id) },
+      {
+        title: capital(kind),
+        wrap: true,
+        value: ({ id }) => nameOf(graph, kind, id),
+        show: ({ id }) => (
+          <>
+            {nameOf(graph, kind, id)}
+            {parallel && <small class="id">{id}</small>}
+          </>
+        ),
+      },
       { title: "Id", value: ({ id }) => id, hidden: true },
       ...listing.columns,
     ],
-    [graph, kind, listing],
+    [graph, kind, listing, parallel],
   );
   return (
-    <div class="explorer">
+    <div
+      class={
+        listings.some((item) => item.columns.filter(({ hidden }) => !hidden).length > 5)
+          ? "explorer many-columns"
+          : "explorer"
+      }
+      ref={room}
+    >
       <section class="card">
         {controls && <header class="card-head">{controls}</header>}
         <NetworkMap graph={graph} scene={scene} />

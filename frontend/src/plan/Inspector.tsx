@@ -14,7 +14,17 @@ import type { Draft } from "./pins";
 
 const NOT_FACTS = ["id", "name", "source", "target", "directed", "lon", "lat", "x", "y"];
 
-export function Panel({ title, note, children }: { title: string; note?: string; children: ComponentChildren }) {
+export function Panel({
+  title,
+  note,
+  control,
+  children,
+}: {
+  title: string;
+  note?: string;
+  control?: ComponentChildren;
+  children: ComponentChildren;
+}) {
   return (
     <aside class="inspector" aria-label="Selection">
       <header>
@@ -22,6 +32,7 @@ export function Panel({ title, note, children }: { title: string; note?: string;
           {title}
           {note !== title && <small>{note}</small>}
         </h3>
+        {control}
         <button class="icon quiet" aria-label="Clear the selection" onClick={() => select(null)}>
           <X />
         </button>

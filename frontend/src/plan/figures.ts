@@ -2,8 +2,11 @@
 
 import type { Plan, PlanBrief, Problem } from "../api/types";
 import { totalUnit } from "../build/timeline";
-import { isSchedule, unitOf } from "../drawings";
-import { amount, capital, percent } from "../lib/format";
+import { scheduleFigures } from "../build/figures";
+import { drawingFor, isSchedule, unitOf } from "../drawings";
+import type { Subject } from "../drawings/drawing";
+import { amount, capital, percent, text } from "../lib/format";
+import type { Fact } from "../ui/Page";
 
 type Units = Record<string, string>;
 
@@ -42,4 +45,16 @@ export function verdict(before: PlanBrief, after: PlanBrief, problem: Problem, u
   if (Math.abs(change) <= 1e-9 * Math.abs(before.objective)) return `${name} stays the same`;
   const share = before.objective ? ` (${percent(Math.abs(change / before.objective))})` : "";
   return `${name} ${change > 0 ? "rises" : "falls"} by ${amount(Math.abs(change), objectiveUnit(after, problem, units))}${share}`;
+}
+
+/** The figures for the top of the page, and the rest. */
+export function splitFigures({ plan, problem, graph }: Subject): [leading: Fact[], rest: Fact[]] {
+  const all = figuresOf(plan, problem, graph.units).filter(({ value }) => value !== null);
+  const keys = drawingFor(plan.problem).leading ?? all.map(({ key }) => key);
+  const facts = (some: typeof all) => some.map(({ name, value, unit }): Fact => [name, text(value, unit)]);
+  if (all.length && isSchedule(plan.problem)) return [scheduleFigures(plan, graph.units), []];
+  return [
+    facts(keys.flatMap((wanted) => all.filter(({ key }) => key === wanted))),
+    facts(all.filter(({ key }) => !keys.includes(key))),
+  ];
 }

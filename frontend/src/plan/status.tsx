@@ -9,8 +9,12 @@ export const hasDecisions = (plan: PlanBrief) => plan.objective !== null;
 export function quality(plan: PlanBrief): string {
   if (plan.status === "optimal")
     return plan.gap && plan.gap > 1e-4 ? `proven within ${percent(plan.gap)} of the best` : "proven optimal";
-  if (plan.status === "feasible")
-    return plan.gap === null ? "not proven optimal" : `within ${percent(plan.gap)} of the best possible`;
+  if (plan.status === "feasible") {
+    if (plan.gap === null) return "not proven optimal";
+    return plan.gap > 0.1
+      ? `not proven optimal (gap ${percent(plan.gap)})`
+      : `within ${percent(plan.gap)} of the best possible`;
+  }
   return plan.status === "infeasible" ? "infeasible" : "nothing found";
 }
 

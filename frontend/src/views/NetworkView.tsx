@@ -21,14 +21,17 @@ import { PublishedPlans, sizeOf } from "./Networks";
 
 const FIXED = ["id", "name", "source", "target", "directed"];
 
-/** Numbers first, since those are what planners change. */
-function attributesOf(rows: Row[]): { name: string; numeric: boolean }[] {
-  const numeric = new Map<string, boolean>();
-  for (const row of rows) for (const name in row) numeric.set(name, numeric.get(name) || typeof row[name] === "number");
-  return [...numeric]
-    .filter(([name]) => !FIXED.includes(name))
-    .map(([name, numeric]) => ({ name, numeric }))
-    .sort((a, b) => Number(b.numeric) - Number(a.numeric));
+/** Numbers first, since those are what planners change; then the most filled. */
+function attributesOf(rows: Row[]) {
+  const names = new Set(rows.flatMap(Object.keys));
+  return [...names]
+    .filter((name) => !FIXED.includes(name))
+    .map((name) => ({
+      name,
+      numeric: rows.some((row) => typeof row[name] === "number"),
+      filled: rows.filter((row) => name in row).length,
+    }))
+    .sort((a, b) => Number(b.numeric) - Number(a.numeric) || b.filled - a.filled);
 }
 
 export function NetworkView({ name }: { name: string }) {

@@ -4,18 +4,16 @@ import { useMemo } from "preact/hooks";
 import { url } from "../api/client";
 import { useAction, useGet, useSession } from "../api/hooks";
 import type { Graph, Plan } from "../api/types";
-import { scheduleFigures } from "../build/figures";
-import { isSchedule } from "../drawings";
-import { amount, fromNow } from "../lib/format";
+import { fromNow } from "../lib/format";
 import { useQuery } from "../lib/router";
 import { DownloadMenu } from "../plan/DownloadMenu";
 import { Drawn } from "../plan/Drawn";
-import { figuresOf } from "../plan/figures";
+import { splitFigures } from "../plan/figures";
 import { Against, Cautions, Provenance } from "../plan/notices";
 import { PinDock, useDraft } from "../plan/pins";
 import { Publish } from "../plan/Publish";
 import { hasDecisions, headline, PlanBadges } from "../plan/status";
-import { Figures, Page, type Fact } from "../ui/Page";
+import { Figures, Page } from "../ui/Page";
 import { Faults, Waiting } from "../ui/states";
 
 export function PlanView({ id }: { id: string }) {
@@ -35,12 +33,7 @@ export function PlanView({ id }: { id: string }) {
 
   const found = hasDecisions(plan);
   const before = other.data?.problem === plan.problem ? other.data : undefined;
-  const figures =
-    found && isSchedule(plan.problem)
-      ? scheduleFigures(plan, graph.units)
-      : figuresOf(plan, subject.problem, graph.units).flatMap(({ name, value, unit }): Fact[] =>
-          value === null ? [] : [[name, amount(value, unit)]],
-        );
+  const [figures, moreFigures] = splitFigures(subject);
   return (
     <Page
       title={headline(plan)}
@@ -92,6 +85,7 @@ export function PlanView({ id }: { id: string }) {
         before={before && hasDecisions(before) ? before : undefined}
         draft={mayOperate ? draft : undefined}
       />
+      {moreFigures.length > 0 && <Figures figures={moreFigures} />}
       <Provenance subject={subject} />
       {Object.keys(draft.pins).length > 0 && <PinDock subject={subject} draft={draft} against={before?.id ?? id} />}
     </Page>

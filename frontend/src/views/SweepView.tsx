@@ -108,7 +108,7 @@ export function SweepView({ id }: { id: string }) {
               <strong>{headline(subject.plan)}</strong>
             </a>
           </p>
-          <div class="stack swept">
+          <div class="stack">
             <Drawn subject={subject} />
           </div>
         </>
