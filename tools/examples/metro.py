@@ -24,14 +24,14 @@ CITIES = {
     "HA": ("Hagen", 7.47, 51.36, 19),
 }
 DUCTS = (
-    "DU-OB DU-MH OB-MH OB-BOT OB-E MH-E BOT-E BOT-GE BOT-RE E-GE E-BO GE-BO GE-HER GE-RE "
-    "RE-HER RE-DO HER-BO HER-DO BO-WIT BO-DO BO-HA WIT-DO WIT-HA DO-HA"
+    "DU-OB DU-MH OB-MH OB-BOT MH-E BOT-E BOT-GE E-GE E-BO GE-HER GE-RE "
+    "RE-HER RE-DO HER-BO BO-WIT BO-DO WIT-DO WIT-HA DO-HA"
 )
 DATA_CENTRES = {"E", "DO"}
 TYPES = [
     {"name": "10G", "cost": 4, "metric": 40, "capacity": 10},
     {"name": "40G", "cost": 14, "metric": 10, "capacity": 40},
-    {"name": "100G", "cost": 38, "metric": 4, "capacity": 100},
+    {"name": "100G", "cost": 26, "metric": 4, "capacity": 100},
 ]
 ABOUT = (
     "Line cards for a metropolitan fibre network in the Ruhr. The twelve cities are real and placed roughly; "
@@ -51,7 +51,7 @@ def demands() -> list[dict[str, object]]:
     rows: list[dict[str, object]] = []
     for source, target in combinations(CITIES, 2):
         pull = 2.5 if DATA_CENTRES & {source, target} else 1
-        if volume := round(pull * CITIES[source][3] * CITIES[target][3] / 800):
+        if volume := round(pull * CITIES[source][3] * CITIES[target][3] / 560):
             rows.append({"id": f"{source}/{target}", "source": source, "target": target, "volume": volume})
     return rows
 

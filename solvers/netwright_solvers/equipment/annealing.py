@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright_solvers.equipment.routing import Data, Routes, list_paths, spread
+from netwright_solvers.equipment.routing import FITS, Data, Routes, list_paths, settle, spread
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Floats, Ints
 
@@ -47,6 +47,9 @@ def anneal(
             if routes.load[link] == 0 and data.allowed[link, 0]:
                 trial[link] = 0
         cost = _cost(data.cost, trial)
+        nearly = cost < record and 0 < trial_excess <= 2 * data.volume[0]
+        if nearly and settle(data, trial, routes, 4 * len(data.volume)) == FITS:
+            trial_excess = 0.0
         if trial_excess == 0 and cost < record:
             record = cost
             _copy(trial, best)

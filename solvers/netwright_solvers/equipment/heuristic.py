@@ -76,12 +76,18 @@ class Annealer:
                     break
 
     def round(self) -> None:
-        """Cool once, from the best plan. Rounds lengthen, and differ in their heat."""
+        """Cool once. Rounds lengthen, differ in their heat, and take turns at where they start."""
         instance, search = self._instance, self._search
         if search.over or not len(self._data.arcs.link):
             return
         types = self._types_in(search.decisions) if search.decisions else self._nearest[1].copy()
-        typical = cost_of(instance, types) / max(1, np.count_nonzero(types)) or instance.cost.max() or 1.0
+        if self._rounds % 2:
+            # One low metric among high ones draws all the traffic, so no small step leads from one mix to another.
+            by_cost = np.argsort(instance.cost[:, 1:].sum(axis=0), kind="stable") + 1
+            types = self._uniform(by_cost[self._rounds // 2 % max(1, len(by_cost) - 1)])
+        typical = (
+            cost_of(instance, types) / max(1, int(np.count_nonzero(types))) or instance.cost.max() or 1.0
+        )
         moves = int(len(types) * min(400, 4 * 1.4 ** min(self._rounds, 20)))
         hottest = typical * 10 ** self._random.uniform(-1.0, 0.2) * min(1, 60 / len(types))
         price = typical / float(instance.volume.mean())
@@ -105,7 +111,7 @@ class Annealer:
         excess = spread(data, types, routes)
         if excess <= self._nearest[0]:
             self._nearest = excess, types.copy()
-        if excess == 0 or settle(data, types, routes, 2000) == FITS:
+        if excess == 0 or settle(data, types, routes, 8 * len(data.volume)) == FITS:
             offer(self._instance, self._search, types, paths_taken(routes))
 
     def _starts(self) -> Iterator[Ints]:

@@ -100,7 +100,8 @@ def _costs(inputs: Inputs[EquipmentParameters]) -> Floats:
         text = "its length is above 1e15; use a larger unit."
         inputs.fault("link", np.flatnonzero(length > 1e15).tolist(), text)
         inputs.raise_faults()
-    return np.array([0.0, *(item.cost for item in types)]) + np.outer(np.nan_to_num(length), rate)
+    fixed: Floats = np.array([0.0, *(item.cost for item in types)])
+    return fixed + np.outer(np.nan_to_num(length), rate)
 
 
 def _allowed(inputs: Inputs[EquipmentParameters], names: list[str]) -> Flags:

@@ -95,5 +95,7 @@ class Relaxation:
                 cards, rest = -(-volume // size), (volume - 1) % size + 1
                 worth = np.minimum(cards, capacity // size + np.minimum(1, capacity % size / rest))
                 worth = np.where(capacity > 0, np.maximum(worth / cards, 1e-6), 0)
-                across = mathopt.fast_sum(self._weighted(link, worth) for link in np.flatnonzero(crossing))
+                across = mathopt.fast_sum(
+                    self._weighted(link, worth) for link in np.flatnonzero(crossing).tolist()
+                )
                 self._model.add_linear_constraint(across >= 1)
