@@ -1,4 +1,4 @@
-"""The design problem without its shortest-path conditions (Bouras 3.1a, b, d, e, f), which every published method extends."""
+"""The design problem without its shortest-path conditions (Bouras 3.1), which the published methods extend."""
 
 from collections import defaultdict
 from collections.abc import Iterator

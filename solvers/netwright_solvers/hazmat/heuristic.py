@@ -10,13 +10,22 @@ from netwright_solvers.hazmat.routing import reset, routing_for
 from netwright_solvers.kernels import shortest_paths
 from netwright_solvers.search import Search
 
+SLICE = 25
+"""Moves between two looks at the clock."""
+
+LONGEST = 128
+"""The most moves in a round, for each link."""
+
+HOT, COLD = 0.1, 0.001
+"""Temperatures, as shares of the objective per shipment."""
+
 
 def solve(instance: Instance, search: Search) -> None:
     plans = Plans(instance, roads_of(instance), search)
     start_from_safest_paths(plans)
-    annealer = Annealer(plans, search.seed)
-    for sweeps in (2, 8, 32, 128, 128):
-        annealer.round(sweeps * len(plans.best))
+    annealer = Annealer(plans, 0)
+    for _ in range(LONGEST.bit_length()):
+        annealer.round()
 
 
 def start_from_safest_paths(plans: Plans) -> None:
@@ -36,18 +45,45 @@ def start_from_safest_paths(plans: Plans) -> None:
 
 
 class Annealer:
-    def __init__(self, plans: Plans, seed: int) -> None:
-        self._plans, self._routing = plans, routing_for(plans.roads)
-        self._dice = np.random.default_rng(seed).integers(1, 2**31 - 1, 1)
+    """Each round is twice as long as the one before, up to a point, and longer rounds start hotter."""
 
-    def round(self, moves: int) -> None:
-        plans, roads = self._plans, self._plans.roads
+    def __init__(self, plans: Plans, worker: int) -> None:
+        self._plans, self._routing = plans, routing_for(plans.roads)
+        self._dice = np.random.default_rng([plans.search.seed, worker]).integers(1, 2**31 - 1, 1)
+        self._sweeps = 1
+
+    @property
+    def moves(self) -> int:
+        """The length of the next round."""
+        return self._sweeps * max(len(self._plans.best), SLICE)
+
+    @property
+    def out_of_time(self) -> bool:
+        return self._plans.search.over or self._time_left <= 0
+
+    @property
+    def _time_left(self) -> float:
+        """A plan that comes too late to have its needless bans lifted is of no use."""
+        return self._plans.search.remaining - self._plans.offer_seconds
+
+    def round(self) -> bool:
+        """True if it finds a better plan. It cools faster than planned if time would otherwise run out."""
+        plans, roads, moves = self._plans, self._plans.roads, self.moves
+        hot = min(HOT, COLD * self._sweeps**1.5)
+        self._sweeps = min(2 * self._sweeps, LONGEST)
         if not len(roads.source):
-            return
-        best = plans.best.copy()
-        least = reset(roads, self._routing, best)
-        for heat in least / len(roads.source) * np.geomspace(0.1, 0.002, max(2, moves // 50)):
-            if plans.search.over:
+            return False
+        best, allowed = plans.best.copy(), self._time_left
+        first = least = offered = reset(roads, self._routing, best)
+        for done in range(0, moves, SLICE):
+            if self.out_of_time:
                 break
-            least = anneal(roads, self._routing, self._dice, 50, heat, best, least)
-        plans.offer(best)
+            progress = max(done / moves, 2 * (0.5 - self._time_left / allowed))
+            heat = first / len(roads.source) * hot * (COLD / hot) ** progress
+            least = anneal(roads, self._routing, self._dice, SLICE, heat, best, least)
+            if least < offered and done % (4 * len(best) + 2000) < SLICE and done:
+                plans.offer(best)
+                offered = least
+        if least < offered:
+            plans.offer(best)
+        return least < first

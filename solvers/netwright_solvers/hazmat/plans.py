@@ -21,6 +21,8 @@ class Plans:
         self.roads, self.search = roads, search
         self.best: Flags = roads.pins != CLOSED
         self.least = np.inf
+        self.offer_seconds = 0.0
+        """How long the last better plan took to prepare."""
         self._routing, self._lock = routing_for(roads), threading.Lock()
         if reset(roads, self._routing, self.best) == np.inf:
             raise stranded(instance, self.best, "pinned closed")
@@ -37,7 +39,9 @@ class Plans:
             close_idle_links(roads, routing)
             if objective(roads, routing) >= self.least * (1 - 1e-12):
                 return
+            remaining = self.search.remaining
             lift_needless_bans(roads, routing)
+            self.offer_seconds = remaining - self.search.remaining
             if np.count_nonzero(~routing.is_open) <= roads.max_closed:
                 self.best, self.least = routing.is_open.copy(), objective(roads, routing)
                 self.search.offer(Decisions(links={"open": self.best}), self.least)

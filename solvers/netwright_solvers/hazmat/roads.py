@@ -84,3 +84,21 @@ def _reversed(arcs: Arcs) -> Arcs:
     first = np.searchsorted(arcs.head[order], np.arange(len(arcs.first)))
     forward: Flags = ~arcs.forward[order]
     return Arcs(first, arcs.head[order], arcs.tail[order], arcs.link[order], forward)
+
+
+def open_in_series(roads: Roads) -> Ints:
+    """The pins, and as open one of any two links that meet only each other where no shipment begins or ends.
+
+    Closing the other does as well. Where the first has a fixed cost, or the other is pinned, it does not.
+    """
+    state, terminals = roads.pins.copy(), {*roads.source.tolist(), *roads.target.tolist()}
+    for node in sorted(set(range(len(roads.out.first) - 1)) - terminals):
+        around = (arcs.link[arcs.first[node] : arcs.first[node + 1]] for arcs in (roads.out, roads.back))
+        links = np.union1d(*around)
+        if len(links) == 2 and (state[links] == FREE).all():
+            arcs = roads.ends[links].reshape(4, 2)
+            first = links[np.argmin(roads.fixed_cost[links])]
+            # The copies of a node that may not be passed through each have only some of their links' arcs.
+            if ((arcs == node) | (arcs < 0)).any(axis=1).all() and not roads.fixed_cost[first]:
+                state[first] = OPEN
+    return state

@@ -66,7 +66,7 @@ def routing_for(roads: Roads) -> Routing:
 def route(roads: Roads, routing: Routing, k: int) -> bool:
     """Put the path that shipment k takes on the open links into `trial`; False if it has none.
 
-    This is A* with 15/16 of the guide. Every step then raises the key, so all ties at a node are seen before it is left.
+    This is A* with 15/16 of the guide. Each step then raises the key, so a node has seen all ties when it is left.
     """
     arcs, is_open, length, risk = roads.out, routing.is_open, roads.length, roads.risk[roads.material[k]]
     distance, danger, via, keys, items = (
