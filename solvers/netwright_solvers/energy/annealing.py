@@ -7,7 +7,7 @@ from netwright_solvers.energy.fabric import Fabric
 from netwright_solvers.energy.infeasibility import ASLEEP, AWAKE, FREE, State
 from netwright_solvers.energy.routing import exposure, overflow, squeeze
 from netwright_solvers.kernels import kernel
-from netwright_solvers.network import Floats
+from netwright_solvers.network import Floats, Ints
 
 
 @kernel
@@ -35,6 +35,7 @@ def anneal(
     fine: float,
     slack: Floats,
     draws: Floats,
+    work: Ints,
 ) -> float:
     """Try a move for each row of `draws`, and keep it if it costs at most its `slack` more.
 
@@ -42,10 +43,10 @@ def anneal(
     left in `best`; gives its power.
     """
     load, nothing = np.empty(len(fabric.limit)), np.full(len(fabric.limit), 0.0)
-    vital = np.empty(len(load) // 2, np.bool_)
+    spread, vital = np.empty(len(load)), np.empty(len(load) // 2, np.bool_)
     current, traffic = np.inf, 0.0
     for step in range(len(slack)):
-        trial, kind = design.copy(), draws[step, 0]
+        trial, kind, on, off = design.copy(), draws[step, 0], -1, -1
         if step:  # The first step only values the design that it was given.
             off = _pick(fabric, pinned, design, np.int64(AWAKE), draws[step, 1]) if kind > 0.1 else -1
             for turn in range((kind < 0.7) + (0.05 < kind < 0.25)):
@@ -54,18 +55,25 @@ def anneal(
                     switch_on(fabric, pinned, trial, on)
             if off >= 0:
                 switch_off(fabric, trial, off)
+        allowed = current + slack[step]
+        # Where nothing can turn out idle, the equipment alone may rule the move out.
+        spare = allowed - power_of(fabric, trial, nothing)
+        if kind > 0.25 and spare < 0.7 * traffic and fabric.link_sleep and max(on, off) < len(vital):
+            continue
         if fabric.redundant and exposure(fabric, trial, vital) != unavoidable:
             continue
         excess = overflow(fabric, trial, load)
         if excess == np.inf:
             continue
+        work[0] += 1
         if excess and not fabric.ecmp:
-            if power_of(fabric, trial, nothing) + 0.8 * traffic > current + slack[step]:
+            spare = allowed - power_of(fabric, trial, load)
+            if spare < 0:
                 continue
-            spread = np.empty(len(load))
-            left_out = squeeze(fabric, trial, spread)
+            work[0] += 2
+            left_out = squeeze(fabric, trial, spread, min(excess, spare / fine))
             if not left_out:
-                load = spread
+                load, spread = spread, load
             excess = min(excess, left_out)
         if not fabric.redundant and not excess:
             drop_idle(fabric, pinned, trial, load)
@@ -74,7 +82,7 @@ def anneal(
             least = power
             for item in range(len(best)):
                 best[item] = trial[item]
-        if power + fine * excess <= current + slack[step]:
+        if power + fine * excess <= allowed:
             current, traffic = power + fine * excess, power - power_of(fabric, trial, nothing)
             for item in range(len(design)):
                 design[item] = trial[item]

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netwright_solvers.energy.cuts import Cuts
 from netwright_solvers.energy.designs import power_of
 from netwright_solvers.energy.fabric import Fabric
 from netwright_solvers.energy.infeasibility import ASLEEP, AWAKE, FREE, State
-from netwright_solvers.energy.relaxation import Cuts, relax, steer
+from netwright_solvers.energy.relaxation import breaches, relax
 from netwright_solvers.energy.routing import exposure, overflow
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Floats
@@ -16,9 +17,9 @@ from netwright_solvers.network import Floats
 class Rules(NamedTuple):
     cuts: Cuts
     unavoidable: int
+    """The exposure to failures with everything awake."""
     fixing: bool
-    """Whether to settle links by their reduced costs."""
-    knobs: Floats
+    """Whether to decide links by their reduced costs."""
 
 
 class Stack(NamedTuple):
@@ -70,48 +71,50 @@ def propagate(fabric: Fabric, rules: Rules, state: State) -> bool:
 
 @kernel
 def tighten(
-    fabric: Fabric, rules: Rules, state: State, prices: Floats, cutoff: float, steps: int, score: Floats
+    fabric: Fabric, rules: Rules, state: State, prices: Floats, cutoff: float, steps: int, means: Floats
 ) -> float:
-    """Raise the branch's bound by steps on the prices, and say in `score` how much each link is in dispute.
+    """Raise the branch's bound by the volume algorithm: steps from the best prices along a running mean of slopes.
 
-    The steps follow a running mean of the relaxation's answers, which zigzags less than the last one does.
+    `means` gets the relaxation's mean answer for each link: how far awake it is, and then its traffic.
     """
-    lanes, limit = len(fabric.limit), fabric.limit
-    load, chosen, cost = np.empty(lanes), np.empty(lanes // 2), np.empty(len(state))
-    mean_load, mean_chosen = np.full(lanes, 0.0), np.full(lanes // 2, 0.0)
-    trial, best, pace = prices.copy(), -np.inf, rules.knobs[0]
+    load, chosen, cost = np.empty(len(fabric.limit)), np.empty(means.shape[1]), np.empty(len(state))
+    slope, heading, trial = np.empty(len(prices)), np.full(len(prices), 0.0), prices.copy()
+    best, pace, haste = -np.inf, 0.5, min(1.0, (10 / steps) ** 0.5)
+    means.fill(0.0)
     for step in range(steps):
         bound = relax(fabric, rules.cuts, state, trial, load, chosen, cost)
         if bound >= cutoff:
             return np.inf
-        if bound > best:
-            best, pace = bound, min(rules.knobs[0], pace * 1.2)
-            for row in range(len(prices)):
-                prices[row] = trial[row]
-        else:
-            pace *= rules.knobs[1] ** (10 / steps)
-        blend = max(1 / (step + 1), rules.knobs[2])
-        for lane in range(lanes):
-            mean_load[lane] += blend * (load[lane] - mean_load[lane])
-        for link in range(lanes // 2):
-            mean_chosen[link] += blend * (chosen[link] - mean_chosen[link])
+        pace = min(2.0, 1.5 * pace) if bound > best else pace * 0.6**haste
+        blend, norm = max(1 / (step + 1), 0.3 * haste), 0.0
+        for link in range(len(chosen)):
+            means[0, link] += blend * (chosen[link] - means[0, link])
+            means[1, link] += blend * (load[2 * link] + load[2 * link + 1] - means[1, link])
             if rules.fixing and state[link] == FREE and bound + abs(cost[link]) >= cutoff:
                 state[link] = ASLEEP if cost[link] > 0 else AWAKE
-        if rules.knobs[3]:
-            for row in range(len(prices)):
-                trial[row] = prices[row]
-        if not steer(fabric, rules.cuts, trial, mean_load, mean_chosen, pace * (cutoff - best)):
+        breaches(fabric, rules.cuts, load, chosen, slope)
+        for row in range(len(prices)):
+            if bound > best:
+                prices[row] = trial[row]
+            heading[row] += blend * (slope[row] - heading[row])
+            if heading[row] > 0 or prices[row] > 0:
+                norm += heading[row] ** 2
+        best = max(best, bound)
+        if norm < 1e-12:
             break
-    for link in range(lanes // 2):
-        traffic = mean_load[2 * link] + mean_load[2 * link + 1]
-        doubt = mean_chosen[link] * (1 - mean_chosen[link])
-        share = traffic / (limit[2 * link] or 1)
-        score[link] = traffic * (fabric.per_unit[2 * link] + 1e-9) * (
-            rules.knobs[4] + 1 - mean_chosen[link]
-        ) + fabric.power[link] * (
-            rules.knobs[5] * doubt + rules.knobs[6] * share * (1 - mean_chosen[link]) + rules.knobs[7] * share
-        )
+        for row in range(len(prices)):
+            trial[row] = max(0.0, prices[row] + pace * (cutoff - best) * heading[row] / norm)
     return best
+
+
+@kernel
+def _dispute(fabric: Fabric, means: Floats, score: Floats) -> None:
+    """How much rides on each link: most where the relaxation's traffic uses it and its equipment does not."""
+    for link in range(len(score)):
+        awake, traffic, limit = means[0, link], means[1, link], fabric.limit[2 * link]
+        filled = traffic / limit if traffic > 0 else 0.0
+        score[link] = traffic * fabric.per_unit[2 * link] * (1.3 - awake) + 1e-9 * fabric.power[link] * filled
+        score[link] += fabric.power[link] * (1 - awake) * (awake + filled)
 
 
 @kernel
@@ -138,33 +141,34 @@ def dive(
     to branch on, and either links are full or the design is a better one.
     """
     states, prices, bounds = stack
-    score, load = np.empty(len(fabric.limit) // 2), np.empty(len(fabric.limit))
+    links = len(fabric.limit) // 2
+    means, score, load = np.empty((2, links)), np.empty(links), np.empty(2 * links)
     size, done = 1, 0
     while size and done < branches and size < len(bounds):
         size, done = size - 1, done + 1
         state = states[size]
         if not propagate(fabric, rules, state):
             continue
-        bounds[size] = max(bounds[size], tighten(fabric, rules, state, prices[size], cutoff, steps, score))
+        bounds[size] = max(bounds[size], tighten(fabric, rules, state, prices[size], cutoff, steps, means))
         if bounds[size] >= cutoff or not propagate(fabric, rules, state):
             continue
+        _dispute(fabric, means, score)
         item = choose(fabric, state, score)
         if item < 0:
             excess = overflow(fabric, state, load)
             if excess == np.inf:
                 continue
-            for link in range(len(score)):
+            for link in range(links):
                 score[link] = load[2 * link] + load[2 * link + 1]
             item = choose(fabric, state, score)
             # With nothing to choose, every design here routes like this one: the rest carries nothing.
             if item < 0 and (fabric.ecmp if excess else power_of(fabric, state, load) >= cutoff):
                 continue
-            if (
-                item < 0
-                and excess
-                and tighten(fabric, rules, state, prices[size], cutoff, 8 * steps, score) >= cutoff
-            ):
-                continue
+            if item < 0 and excess:  # More steps cost less than a linear programme.
+                bound = tighten(fabric, rules, state, prices[size], cutoff, 8 * steps, means)
+                bounds[size] = max(bounds[size], bound)
+                if bound >= cutoff:
+                    continue
         if item < 0:
             return size + 1, -done
         for column in range(len(state)):

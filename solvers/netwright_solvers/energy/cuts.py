@@ -1,50 +1,87 @@
-"""Cut-set inequalities: the links out of a set of nodes must be enough for the traffic, and for a failure."""
+"""Cut-set inequalities: the links out of a set of nodes must be enough for its traffic, and for a failure."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from netwright_solvers.energy.instance import FULL
 from netwright_solvers.energy.judge import Judge
-from netwright_solvers.energy.relaxation import Cuts
-from netwright_solvers.network import Flags
+from netwright_solvers.network import Flags, Floats, Ints
 
-Row = tuple[tuple[int, float], ...]
-"""Links with their shares in Σ share × awake ≥ 1."""
-
-
-def cut_sets(judge: Judge, sides: Iterable[Flags]) -> list[Row]:
-    """The inequalities of these sets of nodes that ask for more than one link of any size."""
-    fabric, rows = judge.fabric, dict[Row, None]()
-    tail = fabric.lanes.tail
-    head = tail[np.arange(len(tail)) ^ 1]
-    for side in sides:
-        for inside in (side, ~side):
-            lanes = np.flatnonzero(inside[tail] & ~inside[head] & (fabric.limit > 0))
-            traffic = fabric.volume[~inside[fabric.sinks]][:, inside].sum() / FULL
-            if not traffic or not len(lanes):
-                continue
-            links, limit = (lanes >> 1).tolist(), fabric.limit[lanes]
-            for size in np.unique(limit[limit < traffic])[:3]:
-                # Chvátal–Gomory: count in links of this size, and round both sides up.
-                share = np.minimum(np.ceil(limit / size) / math.ceil(traffic / size - 1e-6), 1)
-                rows[tuple(zip(links, share.tolist(), strict=True))] = None
-            if fabric.redundant and not judge.vital[links].any():  # Else one link may be all there is.
-                rows[tuple((link, 0.5) for link in links)] = None
-    return [row for row in rows if any(share < 1 for _, share in row)]
+LARGEST_SET = 48
+SEED_LANES = 12_000
+"""Sets are grown from this many nodes ÷ the number of lanes, which bounds the work and the memory."""
 
 
-def small_sets(judge: Judge) -> Iterator[Flags]:
-    """Each node, and the two ends of each link."""
-    nodes, tail = np.arange(judge.fabric.volume.shape[1]), judge.fabric.lanes.tail
-    yield from (nodes == node for node in nodes)
-    yield from ((nodes == one) | (nodes == other) for one, other in tail.reshape(-1, 2))
+class Cuts(NamedTuple):
+    """Rows Σ share × awake ≥ 1 over links; row r holds the entries `first[r]` to `first[r + 1]`."""
+
+    first: Ints
+    link: Ints
+    share: Floats
+
+    @classmethod
+    def of(cls, rows: Floats) -> "Cuts":
+        row, link = np.nonzero(rows)
+        return cls(np.searchsorted(row, np.arange(len(rows) + 1)), link.copy(), rows[row, link])
 
 
-def pack(rows: list[Row]) -> Cuts:
-    return Cuts(
-        np.cumsum([0, *map(len, rows)]),
-        np.array([link for row in rows for link, _ in row], np.int64),
-        np.array([share for row in rows for _, share in row], np.float64),
-    )
+def around_nodes(judge: Judge) -> Floats:
+    """The inequalities of single nodes, each as a row of shares by link."""
+    return inequalities(judge, np.eye(judge.fabric.volume.shape[1], dtype=np.bool_))
+
+
+def most_broken(judge: Judge, awake: Floats, most: int, random: np.random.Generator) -> Floats:
+    """Inequalities that these fractions of links fall short of, or nearly, the worst first."""
+    if not judge.fabric.limit.any():
+        return np.zeros((0, len(awake)))
+    rows = inequalities(judge, _distinct(np.vstack(list(_grown_sets(judge, awake, random)))))
+    depth = (1 - rows @ awake) / np.linalg.norm(rows, axis=1)
+    worst = np.argsort(-depth, kind="stable")[:most]
+    return rows[worst[depth[worst] > -0.2]]
+
+
+def inequalities(judge: Judge, sets: Flags) -> Floats:
+    """For each set of nodes (a row), those that ask for more than one link of any size."""
+    fabric, found = judge.fabric, [np.zeros((0, len(judge.vital)))]
+    tail, limit = fabric.lanes.tail, fabric.limit
+    sizes, counts = np.unique(limit[limit > 0], return_counts=True)
+    for inside in (sets, ~sets):
+        traffic = ((inside @ fabric.volume.T) * ~inside[:, fabric.sinks]).sum(axis=1)
+        inside, traffic = inside[traffic > 0], traffic[traffic > 0, None]
+        room = limit * (inside[:, tail] & ~inside[:, tail[np.arange(len(tail)) ^ 1]])
+        room = room[:, ::2] + room[:, 1::2]
+        for size in sizes[np.argsort(-counts, kind="stable")[:4]]:
+            # Mixed-integer rounding: count in links of this size, of which the last need not be full.
+            needed, whole = traffic / size * (1 - 1e-6), np.floor(room / size)
+            last = needed - np.ceil(needed) + 1
+            found.append(
+                np.minimum((whole + np.minimum((room / size - whole) / last, 1)) / np.ceil(needed), 1)
+            )
+        if fabric.redundant:  # Unless the cut has a link whose failure no design could survive.
+            found.append((room[~room[:, judge.vital].any(axis=1)] > 0) / 2)
+    rows = np.vstack(found)
+    return _distinct(rows[((rows > 0) & (rows < 1)).any(axis=1)])
+
+
+def _grown_sets(judge: Judge, awake: Floats, random: np.random.Generator) -> Iterator[Flags]:
+    """Grow sets from single nodes, each time by the neighbour that leaves the least awake across the cut."""
+    fabric, nodes = judge.fabric, judge.fabric.volume.shape[1]
+    ends, limit = fabric.lanes.tail.reshape(-1, 2).T, fabric.limit[::2]
+    for worth in (awake, awake * np.sqrt(limit / limit.max())):
+        joins = np.zeros((nodes, nodes))
+        np.add.at(joins, (ends, ends[::-1]), worth + 1e-6)
+        inside = np.eye(nodes, dtype=np.bool_)[
+            random.permutation(nodes)[: 1 + SEED_LANES // len(fabric.limit)]
+        ]
+        for _ in range(min(nodes * 2 // 3, LARGEST_SET) + 1):
+            yield inside.copy()
+            held = inside @ joins
+            growth = joins.sum(axis=0) - 2 * held + 0.3 * random.random(held.shape)
+            inside[np.arange(len(inside)), np.where(inside | (held == 0), np.inf, growth).argmin(axis=1)] = (
+                True
+            )
+
+
+def _distinct(rows: np.ndarray) -> np.ndarray:
+    return rows[list({row.tobytes(): index for index, row in enumerate(rows)}.values())]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from ortools.math_opt.python import mathopt
 
-from netwright_solvers.energy.cuts import cut_sets, small_sets
+from netwright_solvers.energy.cuts import around_nodes
 from netwright_solvers.energy.flows import dot
 from netwright_solvers.energy.formulation import Formulation, least_power
 from netwright_solvers.energy.improver import Improver
@@ -49,10 +49,8 @@ class Front:
         self._ceiling = model.add_linear_constraint(expr=dot(self._per_load / self._scale, flows.load))
         self._known: list[tuple[float, float, State]] = []
         """The power, total utilisation and design of each answer so far."""
-        for row in cut_sets(judge, small_sets(judge)):
-            model.add_linear_constraint(
-                sum(share * self._formulation.awake[link] for link, share in row) >= 1
-            )
+        for row in around_nodes(judge):
+            model.add_linear_constraint(dot(row, self._formulation.awake[: len(row)]) >= 1)
         _join_terminals(self._formulation, judge)
 
     def know(self, state: State) -> float:

@@ -8,9 +8,6 @@ from netwright_solvers.energy.infeasibility import ASLEEP, AWAKE, FREE, State
 from netwright_solvers.energy.judge import Judge
 from netwright_solvers.energy.routing import overflow
 
-SLICE = 4_000_000
-"""Lanes scanned in one call of a kernel: some tens of milliseconds."""
-
 
 class Improver:
     def __init__(self, judge: Judge, seed: int) -> None:
@@ -18,8 +15,6 @@ class Improver:
         fabric = judge.fabric
         first = 0 if fabric.link_sleep else len(fabric.limit) // 2
         self._switches = first + np.flatnonzero(judge.pinned[first:] == FREE)
-        self.routing_work = max(1, len(fabric.sinks) * len(fabric.limit))
-        """Lanes scanned to route the traffic once."""
         self._seen: set[bytes] = set()
 
     def start(self) -> None:
@@ -28,7 +23,7 @@ class Improver:
             self._judge.consider(self._widest())
 
     def round(self, moves_per_switch: int) -> int:
-        """Cool once, from the best design or from everything awake. Gives the work done."""
+        """Cool once, from the best design or from everything awake. Gives the work done, in routings."""
         judge, fabric, search = self._judge, self._judge.fabric, self._judge.search
         if not len(self._switches):
             return 0
@@ -43,20 +38,23 @@ class Improver:
         moves = moves_per_switch * len(self._switches)
         hottest = 0.02 if self._rounds == 1 else self._random.uniform(0.05, 0.4)
         slack = step * np.geomspace(hottest, 0.005, moves) * self._random.exponential(size=moves)
-        best, least, size = design.copy(), np.inf, max(8, SLICE // self.routing_work)
+        best, least, size = design.copy(), np.inf, 2 * judge.slice
+        work = np.zeros(1, np.int64)
         for begin in range(0, moves, size):
             if search.over:
                 return 0
             part = slack[begin : begin + size]
             draws = self._random.random((len(part), 4))
-            least = anneal(fabric, judge.pinned, judge.unavoidable, design, best, least, fine, part, draws)
+            least = anneal(
+                fabric, judge.pinned, judge.unavoidable, design, best, least, fine, part, draws, work
+            )
             if least < search.best and not overflow(fabric, best, np.empty(len(fabric.limit))):
                 self._try(best)
         if least < search.best + 0.1 * step:
             self._try(best)
         if not fabric.ecmp:
             self._try(design)
-        return moves * self.routing_work
+        return int(work[0] + 1)
 
     def descend(self) -> None:
         """Switch off one thing at a time, by the real routing: it packs traffic tighter than annealing's."""

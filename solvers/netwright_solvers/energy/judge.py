@@ -1,10 +1,7 @@
 """Route a design as the network would, and offer it if it is the best so far."""
 
-import threading
-
 import numpy as np
 
-from netwright_solvers.energy.crowded import FlowProgramme, single_paths
 from netwright_solvers.energy.designs import drop_idle, power_of, switch_off
 from netwright_solvers.energy.fabric import fabric_of
 from netwright_solvers.energy.infeasibility import (
@@ -17,9 +14,14 @@ from netwright_solvers.energy.infeasibility import (
     pinned_state,
 )
 from netwright_solvers.energy.instance import Instance
+from netwright_solvers.energy.packing import single_paths
 from netwright_solvers.energy.routing import exposure, overflow
+from netwright_solvers.energy.splitting import split
 from netwright_solvers.network import Floats
 from netwright_solvers.search import Search
+
+SLICE = 4_000_000
+"""Lanes that can be scanned in some tens of milliseconds."""
 
 
 class Judge:
@@ -32,12 +34,11 @@ class Judge:
         self.vital = np.empty(len(instance.link_power), np.bool_)
         self.unavoidable = exposure(self.fabric, np.full_like(self.pinned, AWAKE), self.vital)
         """The exposure to failures with everything awake, which comes from the `vital` links."""
-        self.programmes = 0
-        """Programmes solved so far: a measure of work that is the same on every run."""
+        self.slice = max(4, SLICE // max(1, len(self.fabric.sinks) * len(self.fabric.limit)))
+        """How many routings a kernel may do before it is time to look at the clock."""
         self._splitting = self.fabric._replace(
             ecmp=False, weight=np.repeat(instance.reciprocal, 2).astype(float)
         )
-        self._loaded = threading.local()
 
     def check_possible(self) -> None:
         """Raise Infeasible if nothing could carry the traffic, however it were routed."""
@@ -58,7 +59,6 @@ class Judge:
             return load
         if fabric.ecmp or self.split_loads(state) is None:
             return None
-        self.programmes += 50
         crosses = single_paths(self.instance, fabric, state, self.search)
         return None if crosses is None else self.instance.volume @ crosses
 
@@ -68,16 +68,7 @@ class Judge:
         excess = overflow(fabric, state, load)
         if excess in (0, np.inf):
             return None if excess else load
-        self.programmes += 1
-        if (split := self._programme("weight", fabric.weight).solve(state)) is None:
-            return None
-        if fabric.per_unit[fabric.limit > 0].any():
-            thrifty = self._programme("power", fabric.per_unit).solve(state, split)
-            split = split if thrifty is None else thrifty
-        # A demand too small for the programme to see still needs its path.
-        specks = np.where(fabric.volume < 1e-8 * fabric.volume.max(), fabric.volume, 0)
-        overflow(fabric._replace(volume=specks), state, load)
-        return np.maximum(split, load)
+        return split(fabric, state)
 
     def consider(self, state: State, load: Floats | None = None) -> float:
         """The power with all awake that is not asleep, or infinity if that breaks a rule.
@@ -120,9 +111,3 @@ class Judge:
             switch_off(self.fabric, trial, item)
             design = trial if self.is_safe(trial) else design
         return design
-
-    def _programme(self, name: str, cost: Floats) -> FlowProgramme:
-        own: dict[str, FlowProgramme] = vars(self._loaded)
-        if name not in own:
-            own[name] = FlowProgramme(self._splitting, cost, self.search)
-        return own[name]

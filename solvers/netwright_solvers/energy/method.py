@@ -4,10 +4,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from netwright_solvers.energy.crowded import OutOfTime
 from netwright_solvers.energy.front import trace_front
 from netwright_solvers.energy.instance import Instance
 from netwright_solvers.energy.judge import Judge
+from netwright_solvers.energy.packing import OutOfTime
 from netwright_solvers.search import Search
 
 

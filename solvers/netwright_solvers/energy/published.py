@@ -5,7 +5,6 @@ from typing import Any
 
 from ortools.math_opt.python import mathopt
 
-from netwright_solvers.energy.crowded import single_paths
 from netwright_solvers.energy.fabric import lanes_of_arcs
 from netwright_solvers.energy.flows import dot
 from netwright_solvers.energy.formulation import Formulation, least_power
@@ -13,6 +12,7 @@ from netwright_solvers.energy.infeasibility import State, explain
 from netwright_solvers.energy.judge import Judge
 from netwright_solvers.energy.method import method
 from netwright_solvers.energy.optimality import complementary_slackness, no_negative_cycles
+from netwright_solvers.energy.packing import single_paths
 from netwright_solvers.mip import Values, solve_mip
 from netwright_solvers.network import Flags, Floats
 

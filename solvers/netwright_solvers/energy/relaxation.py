@@ -3,23 +3,14 @@
 What is left falls into two parts: shortest paths for the traffic, and a Steiner tree for the equipment.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
+from netwright_solvers.energy.cuts import Cuts
 from netwright_solvers.energy.fabric import Fabric
 from netwright_solvers.energy.infeasibility import ASLEEP, AWAKE, FREE, State
 from netwright_solvers.energy.routing import new_tree, route
 from netwright_solvers.kernels import kernel, pop, push
-from netwright_solvers.network import Floats, Ints
-
-
-class Cuts(NamedTuple):
-    """Rows Σ share × awake ≥ 1 over links; row r holds the entries `first[r]` to `first[r + 1]`."""
-
-    first: Ints
-    link: Ints
-    share: Floats
+from netwright_solvers.network import Floats
 
 
 @kernel
@@ -154,22 +145,14 @@ def relax(
 
 
 @kernel
-def steer(fabric: Fabric, cuts: Cuts, prices: Floats, load: Floats, chosen: Floats, rise: float) -> bool:
-    """Move the prices against what these loads and links break, far enough to gain `rise` if it were linear."""
+def breaches(fabric: Fabric, cuts: Cuts, load: Floats, chosen: Floats, slope: Floats) -> None:
+    """By how much these loads and links break each priced constraint: the slope of the bound in its price."""
     limit, lanes = fabric.limit, len(fabric.limit)
     first, link, share = cuts
-    slope, norm = np.full(len(prices), 0.0), 0.0
-    for row in range(len(prices)):
-        if row >= lanes:
-            slope[row] = 1.0
-            for entry in range(first[row - lanes], first[row - lanes + 1]):
-                slope[row] -= share[entry] * chosen[link[entry]]
-        elif limit[row] > 0:
-            slope[row] = load[row] / limit[row] - chosen[row >> 1]
-        if slope[row] > 0 or prices[row] > 0:
-            norm += slope[row] ** 2
-    if norm < 1e-12:
-        return False
-    for row in range(len(prices)):
-        prices[row] = max(0.0, prices[row] + rise * slope[row] / norm)
-    return True
+    for lane in range(lanes):
+        slope[lane] = load[lane] / limit[lane] - chosen[lane >> 1] if limit[lane] > 0 else 0.0
+    for row in range(len(first) - 1):
+        short = 1.0
+        for entry in range(first[row], first[row + 1]):
+            short -= share[entry] * chosen[link[entry]]
+        slope[lanes + row] = short
