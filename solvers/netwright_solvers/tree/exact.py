@@ -1,19 +1,16 @@
 """The method `auto`: anneal, and bound or prove by whichever exact search suits the case."""
 
-import math
-
 from netwright_solvers.search import Search
 from netwright_solvers.tree import centres, subsets
 from netwright_solvers.tree.bounds import cut_tree, shortest_paths_bound
 from netwright_solvers.tree.flows import find_any_tree, minimise_flows, pairs_to_route
-from netwright_solvers.tree.graph import Trees, limits_diameter
+from netwright_solvers.tree.graph import Trees
 from netwright_solvers.tree.heuristic import Annealer
-from netwright_solvers.tree.infeasibility import no_tree
 from netwright_solvers.tree.instance import Graph, Instance
 from netwright_solvers.tree.models import Linear
 from netwright_solvers.tree.tolls import Tolls
 
-MOST_SUBSET_STEPS = 4e9
+FEW_SUBSET_STEPS, MOST_SUBSET_STEPS = 5e8, 5e9
 MOST_CUT_STEPS = 2e7
 """Nodes × pairs with traffic, for the tree of minimum cuts."""
 MOST_FLOWS = 60_000
@@ -52,12 +49,8 @@ def _prove_then_anneal(trees: Trees, annealer: Annealer) -> None:
     graph, search = trees.graph, trees.search
     if _nearly_equal_lengths(graph) and len(graph.volume) and centres.applies(graph):
         centres.Centres(trees).solve()
-    if not search.over and subsets.work(graph) <= MOST_SUBSET_STEPS:
-        tree, cost = subsets.best_tree(graph)
-        if cost == math.inf:
-            raise no_tree(trees.instance)
-        trees.offer(tree)
-        search.prove(cost)
+    if not search.over and subsets.work(graph) <= FEW_SUBSET_STEPS:
+        subsets.solve(trees)
     annealer.round(10)
     if not search.decisions:
         find_any_tree(trees, 1)
@@ -65,15 +58,19 @@ def _prove_then_anneal(trees: Trees, annealer: Annealer) -> None:
         tolls = Tolls(trees)
         tolls.improve()
         annealer.round(30)
+        # The flow model is quick only where the tolls have nearly closed the gap.
+        if FEW_SUBSET_STEPS < subsets.work(graph) <= MOST_SUBSET_STEPS and search.bound < 0.97 * search.best:
+            subsets.solve(trees)
         _solve_what_is_left(trees, tolls)
     annealer.keep_going()
 
 
 def _solve_what_is_left(trees: Trees, tolls: Tolls) -> None:
     graph = trees.graph
-    routed = graph.nodes * (graph.nodes - 1) // 2 if limits_diameter(graph) else len(pairs_to_route(graph))
-    untolled = (routed - len(tolls.tolls)) * len(graph.source)
-    if not trees.search.over and untolled <= MOST_FLOWS:
+    if trees.search.over or graph.nodes**2 > MOST_FLOWS:
+        return
+    untolled = (len(pairs_to_route(graph)) - len(tolls.tolls)) * len(graph.source)
+    if untolled <= MOST_FLOWS:
         usable = tolls.usable()
         if untolled + sum(int(links.sum()) for links in usable.values()) <= MOST_FLOWS:
             minimise_flows(Linear(trees), usable)

@@ -10,12 +10,15 @@ import numpy as np
 
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Floats, Ints
-from netwright_solvers.tree.graph import links_between, volume_matrix
+from netwright_solvers.tree.graph import Trees, links_between, volume_matrix
+from netwright_solvers.tree.infeasibility import no_tree
 from netwright_solvers.tree.instance import Graph
+
+SLICE = 1024
 
 
 def work(graph: Graph) -> float:
-    """About how many steps `best_tree` takes."""
+    """About how many steps `solve` takes."""
     return float(3.0 ** min(graph.nodes - 2, 100) * _counted(graph).clip(1).sum() / 2)
 
 
@@ -25,39 +28,43 @@ def _counted(graph: Graph) -> Ints:
 
 
 @kernel
-def cuts_of(volume: Floats, members: Ints) -> Floats:
-    """The volume that leaves each subset of these nodes. It only adds, so that small cuts keep their digits."""
-    cut = np.zeros(1 << len(members))
-    outside = np.ones(len(volume), np.bool_)
+def _cuts(volume: Floats) -> Floats:
+    """The volume that leaves each set without the last node. It only adds, so that small cuts keep their digits."""
+    cut = np.zeros(1 << len(volume) - 1)
     for subset in range(len(cut)):
-        for bit in range(len(members)):
-            outside[members[bit]] = not subset >> bit & 1
-        for bit in range(len(members)):
-            if subset >> bit & 1:
+        for node in range(len(volume)):
+            if subset >> node & 1:
                 for other in range(len(volume)):
-                    cut[subset] += volume[members[bit], other] * outside[other]
+                    cut[subset] += volume[node, other] * (~subset >> other & 1)
     return cut
 
 
-def best_tree(graph: Graph) -> tuple[Ints, float]:
-    """The tree and its cost, which is infinite if there is none."""
+def solve(trees: Trees) -> None:
+    """Prove the least cost, and offer its tree if that keeps to the diameter."""
+    graph, search = trees.graph, trees.search
     nodes, counted = graph.nodes, _counted(graph)
     length = np.full((nodes, nodes), math.inf)
     length[graph.source, graph.target] = length[graph.target, graph.source] = graph.length
     tied = np.zeros(nodes, np.int64)
     for a, b in zip(graph.source[graph.forced], graph.target[graph.forced], strict=True):
         tied[a], tied[b] = tied[a] | 1 << b, tied[b] | 1 << a
-    cut = cuts_of(volume_matrix(graph), np.arange(nodes - 1))
+    cut = _cuts(volume_matrix(graph))
     first = np.r_[0, np.cumsum(counted + 1)]
     forest, hanging = np.full((first[-1], len(cut)), math.inf), np.full((nodes, len(cut)), math.inf)
     head, children = np.zeros(hanging.shape, np.int8), np.zeros(hanging.shape, np.int8)
-    _fill(length, cut, tied, graph.least, counted, first, forest, hanging, head, children)
+    for start in range(1, len(cut), SLICE):
+        if search.over:
+            return
+        stop = min(start + SLICE, len(cut))
+        _fill(start, stop, length, cut, tied, graph.least, counted, first, forest, hanging, head, children)
 
     root, everything = nodes - 1, len(cut) - 1
     options = range(graph.least[root], counted[root] + 1) if counted[root] else [0]
     number = min(options, key=lambda number: forest[first[root] + number, everything])
     cost = float(forest[first[root] + number, everything])
-    pairs, todo = [], [(root, everything, number)] if cost < math.inf else []
+    if cost == math.inf:
+        raise no_tree(trees.instance)
+    pairs, todo = [], [(root, everything, number)]
     every = np.arange(len(cut))
     for node, below, number in todo:
         if below:
@@ -66,12 +73,14 @@ def best_tree(graph: Graph) -> tuple[Ints, float]:
             child = int(head[node, part])
             pairs.append((node, child))
             todo += [(node, below ^ part, fewer), (child, part ^ 1 << child, int(children[child, part]))]
-    ends = np.array(pairs, dtype=np.int64).reshape(-1, 2)
-    return links_between(graph, ends[:, 0], ends[:, 1]), cost
+    trees.offer(links_between(graph, *np.array(pairs).T))
+    search.prove(cost)
 
 
 @kernel
 def _fill(
+    start: int,
+    stop: int,
     length: Floats,
     cut: Floats,
     tied: Ints,
@@ -90,7 +99,7 @@ def _fill(
     nodes = len(length)
     for node in range(nodes):
         forest[first[node], 0] = 0.0
-    for subset in range(1, len(cut)):
+    for subset in range(start, stop):
         for top in range(nodes - 1):
             if not subset >> top & 1:
                 continue

@@ -20,6 +20,9 @@ from netwright_solvers.tree.graph import Trees, adjacency
 MOST_TOLLS = 4_000_000
 """Pairs × links. Beyond this only the busiest pairs pay tolls, and the others count at their shortest paths."""
 
+PACE, PATIENCE = 0.2, 20
+"""The first step, as a share of Polyak's, and how many steps may fail before it is halved."""
+
 MEMORY = 0.85
 """How much of its last direction each step keeps."""
 
@@ -43,12 +46,12 @@ class Tolls:
         arcs = arcs_of(graph.nodes, graph.source, graph.target, np.zeros(len(graph.source), np.bool_))
         tolls, heading = self.tolls.copy(), np.zeros_like(self.tolls)
         prices, drift, weight = np.zeros(graph.nodes), np.zeros(graph.nodes), graph.volume.sum() / graph.nodes
-        pace, idle, step = 0.2, 0, 0.0
+        pace, idle, step = PACE, 0, 0.0
         while pace > 1e-3 and not search.over:
             takings = _advance(tolls, heading, step, self.pairs[2])
             takings -= prices[graph.source] + prices[graph.target]
             tree = self._richest(takings)
-            paid, steepness = _route(arcs, graph.length, tolls, heading, *self.pairs, tree)
+            paid, steepness = _route(arcs, graph.length, tolls, heading, *self.pairs, tree, MEMORY)
             degree = np.bincount(np.r_[graph.source[tree], graph.target[tree]], minlength=graph.nodes)
             aim = np.where(
                 prices > 0,
@@ -61,7 +64,7 @@ class Tolls:
                 self.bound, self.takings, self.tolls[:] = bound, takings, tolls
                 search.prove(bound)
                 self.trees.offer(tree)
-            if idle == 20:
+            if idle == PATIENCE:
                 pace, idle = pace / 2, 0
             drift = MEMORY * drift + (1 - MEMORY) * (degree - aim)
             steepness += weight * drift @ drift
@@ -118,6 +121,7 @@ def _route(
     destination: Ints,
     volume: Floats,
     tree: Ints,
+    memory: float,
 ) -> tuple[float, float]:
     """What the pairs pay on their cheapest paths. Turns `heading` towards raising the tolls on those paths and
     lowering them on the tree, and gives its squared length too."""
@@ -126,15 +130,15 @@ def _route(
         toll, turn = tolls[pair], heading[pair]
         for link in range(len(length)):
             weight[link] = length[link] + toll[link]
-            turn[link] *= MEMORY
+            turn[link] *= memory
         distance, via = shortest_paths(arcs, weight, every, origin[pair], math.inf)
         node = destination[pair]
         paid += volume[pair] * distance[node]
         while via[node] >= 0:
-            turn[arcs.link[via[node]]] += 1 - MEMORY
+            turn[arcs.link[via[node]]] += 1 - memory
             node = arcs.tail[via[node]]
         for link in tree:
-            turn[link] -= 1 - MEMORY
+            turn[link] -= 1 - memory
         for link in range(len(length)):
             if turn[link] > 0 or toll[link] > 0:
                 steepness += volume[pair] * turn[link] ** 2

@@ -1,0 +1,55 @@
+"""Each search and reduction of `auto` alone, without the annealing that would hide its faults."""
+
+import pytest
+
+from netwright_solvers.parameters import Settings
+from netwright_solvers.registry import problem_named
+from netwright_solvers.replay import Case, Infeasible
+from netwright_solvers.search import Clock, Search
+from netwright_solvers.tree import centres, subsets
+from netwright_solvers.tree.flows import find_any_tree, minimise_flows
+from netwright_solvers.tree.graph import Trees
+from netwright_solvers.tree.models import Linear
+from netwright_solvers.tree.tolls import Tolls
+from tests.solvers.tree.brute_force import optimum, random_case
+
+
+def trees_of(network):
+    search = Search(Settings(workers=1), 1, lambda *_: None, Clock(), None)
+    return Trees(Case.of(problem_named("tree"), network, {}).instance, search)
+
+
+@pytest.mark.parametrize("estimates", [True, False])
+def test_branches_from_a_centre_agree_with_all_subsets(estimates):
+    for seed in (1, 2, 4, 5, 7, 8, 10, 11, 13, 14):
+        network = random_case(seed, ("degree",), 7 + seed // 2)
+        one, other = trees_of(network), trees_of(network)
+        centres.Centres(one, estimates=estimates).solve()
+        subsets.solve(other)
+        assert (one.search.best, one.search.bound) == pytest.approx((other.search.best,) * 2)
+
+
+@pytest.mark.parametrize("options", [("lengths",), ("lengths", "degree"), ("lengths", "max_degree", "pins")])
+@pytest.mark.parametrize("reduce", [True, False])
+def test_tolls_give_a_valid_bound_and_keep_the_best_tree(options, reduce):
+    for seed in range(4):
+        network = random_case(seed, options, 6)
+        if best := optimum(network):
+            trees = trees_of(network)
+            find_any_tree(trees, 1)
+            tolls = Tolls(trees)
+            tolls.improve()
+            assert 0 < tolls.bound <= best * (1 + 1e-9)
+            minimise_flows(Linear(trees), tolls.usable() if reduce else {})
+            assert trees.search.best == pytest.approx(best)
+
+
+def test_the_depth_model_finds_a_tree_exactly_when_there_is_one():
+    for seed in range(40):
+        network = random_case(seed, ("sparse", "max_degree", "diameter"), 6)
+        try:
+            find_any_tree(trees := trees_of(network), 1)
+            found = trees.search.decisions is not None
+        except Infeasible:
+            found = None
+        assert found == (None if optimum(network) is None else True)
