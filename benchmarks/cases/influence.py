@@ -30,7 +30,7 @@ def random_network(size: int, density: float, negative: float, seed: int) -> Net
 
 
 def real_network(path: Path) -> Network:
-    """One-way ratings with unit delays; a seed costs 25 and a flipped version 5."""
+    """Unit delays; a seed costs 25 and a flipped version 5."""
     return adapt(netwright.read(path), {}, {"node.seed_cost": 25, "node.penalty": 5})
 
 

@@ -22,6 +22,10 @@ COST, SPENT, SEEDS, RECORD = range(4)
 """Places in `Walk.tally`."""
 
 
+TIE_HEAT = 0.3
+"""Ties are kept cooler than seeds: there are so many that their noise would drown what a seed is worth."""
+
+
 class Walk(NamedTuple):
     """The rules of the walk, where it stands, and the best plan that it has passed."""
 
@@ -66,7 +70,7 @@ def anneal(cells: Cells, walk: Walk, heat: float, effort: int, random_seed: int)
         count, change, looked = settle(cells, count)
         work += 20 + looked
         change += spent - tally[SPENT]
-        accepted = change <= -heat * np.log(1.0 - np.random.random())
+        accepted = change <= -(heat if tie < 0 else TIE_HEAT * heat) * np.log(1.0 - np.random.random())
         close_move(cell, saved, count, not accepted)
         if accepted:
             tally[COST], tally[SPENT], tally[SEEDS] = tally[COST] + change, spent, seeds

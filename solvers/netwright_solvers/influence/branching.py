@@ -107,12 +107,12 @@ def _can_reach_everybody(limits: Limits, fixed: Fixings) -> bool:
             needed[circle[node]] = min(needed[circle[node]], seed_cost[node])
     for node in range(len(fixed)):
         if fixed[node] == IN:
-            budget, max_seeds = budget - seed_cost[node], max_seeds - 1
+            budget, max_seeds = budget - int(seed_cost[node]), max_seeds - 1
             if circle[node] >= 0:
                 needed[circle[node]] = -1
     for cost in needed:
         if cost >= 0:
-            budget, max_seeds = budget - cost, max_seeds - 1
+            budget, max_seeds = budget - int(cost), max_seeds - 1
     return budget >= 0 and max_seeds >= 0
 
 

@@ -35,17 +35,27 @@ class Cells(NamedTuple):
 
 
 def silent_cells(instance: Instance, needed: Flags | None = None) -> Cells:
-    """Nobody is a seed and nobody has heard. Arcs that are not `needed` are left out."""
-    size, kept = instance.size, slice(None) if needed is None else needed
-    tail, head = instance.arcs.tail[kept], instance.arcs.head[kept]
-    owner = np.concatenate([tail, size + head])
+    """Nobody is a seed and nobody has heard. Arcs that are not `needed` are left out, and so are repeats."""
+    arcs, size = instance.arcs, instance.size
+    kept = np.argsort(instance.delay, kind="stable")
+    kept = kept if needed is None else kept[needed[kept]]
+    kept = kept[
+        np.unique((2 * (arcs.tail * size + arcs.head) + instance.negative)[kept], return_index=True)[1]
+    ]
+    tail, head, delay, negative = (
+        arcs.tail[kept],
+        arcs.head[kept],
+        instance.delay[kept],
+        instance.negative[kept],
+    )
+    owner = np.append(tail, size + head)
     order = np.argsort(owner, kind="stable")
-    columns = np.append(head, tail), np.tile(instance.delay[kept], 2), np.tile(instance.negative[kept], 2)
+    arc = np.column_stack([np.append(head, tail), np.tile(delay, 2), np.tile(negative, 2).astype(np.int64)])
     cell = np.zeros((size, COLUMNS), np.int64)
     cell[:, [TIME, EARLIEST]] = FAR
     keys, items = np.empty((2, 2 * len(owner) + 4 * size + 4), np.int64)
     first = np.searchsorted(owner[order], np.arange(2 * size + 1))
-    return Cells(first, np.column_stack(columns)[order], instance.penalty, cell, cell.copy(), keys, items)
+    return Cells(first, arc[order], instance.penalty, cell, cell.copy(), keys, items)
 
 
 @kernel
@@ -133,4 +143,4 @@ def _count_votes(first: Ints, arc: Ints, cell: Ints, node: int, nodes: int) -> i
             votes += 1
             flipped += cell[tail, FLIPPED] ^ arc[into, NEGATIVE]
     cell[node, EARLIEST], cell[node, VOTES], cell[node, VOTES + 1] = earliest, votes - flipped, flipped
-    return first[nodes + node + 1] - first[nodes + node]
+    return int(first[nodes + node + 1] - first[nodes + node])

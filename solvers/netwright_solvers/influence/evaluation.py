@@ -63,7 +63,7 @@ def _versions(spread: Spread, recorded: list[bool | None]) -> tuple[Ints, Flags]
 def _senders(spread: Spread, inverted: Flags) -> tuple[list[int], Ints]:
     """For each node, an arc that brings its version first (-1 for a seed), and the seed behind that."""
     via, origin, holds = [-1] * len(inverted), list(range(len(inverted))), inverted.tolist()
-    for arc, tail, head, negative in zip(spread.first.tolist(), *spread.steps(), strict=True):
+    for arc, tail, head, negative in zip(spread.first.tolist(), *spread.steps(spread.first), strict=True):
         if via[head] < 0 and (holds[tail] != negative) == holds[head]:
             via[head], origin[head] = arc, origin[tail]
     return via, np.array(origin, dtype=np.int64)

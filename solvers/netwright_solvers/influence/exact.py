@@ -1,6 +1,6 @@
 """The method `auto`: annealing for plans; branch and bound, or on a large network one linear programme, for bounds."""
 
-import math
+from collections.abc import Callable
 from functools import partial
 
 from netwright_solvers.influence.arrivals import ArrivalModel
@@ -38,38 +38,44 @@ def _solve(instance: Instance, search: Search) -> None:
 
 
 def _solve_small(instance: Instance, search: Search) -> None:
-    """One thread takes turns at the tree, at annealing and, where it helps, at CP-SAT; others keep to the tree."""
+    """Each thread takes turns at the tree and at annealing; the first also at CP-SAT, where that may help."""
     distances = Distances.of(instance)
-    needed = distances.needed_arcs(instance)
-    local, tree = LocalSearch(instance, search, needed), Tree(instance, distances, search)
+    needed, tree = distances.needed_arcs(instance), Tree(instance, distances, search)
     sparse = needed.sum() <= SPARSE * instance.size
-    local.anneal(1000)
+    LocalSearch(instance, search, needed).anneal(1000)
 
-    def take_turns() -> None:
-        turn, idle, patience = 0, 0, 8
+    def take_turns(stream: int) -> None:
+        local = LocalSearch(instance, search, needed, stream=stream)
+        turn, idle, patience = 0, 0, 4
         while not search.over:
             turn, best = turn + 1, search.best
-            # The longer annealing has found nothing, the more of the time goes to the proof.
-            tree.grow(5000 * (1 + idle // 4))
-            local.anneal(3000 * min(turn, 8))
+            # The proof gets more of the time when it is near, and the longer annealing has found nothing.
+            tree.grow(20_000 * (1 + idle // 8))
+            if search.bound > 0.6 * search.best:
+                tree.grow(80_000)
+            local.anneal(4000 * min(turn, 6))
             idle = idle + 1 if search.best == best else 0
-            if turn >= patience and (sparse or tree.exhausted) and not search.over:
+            if stream == 0 and turn >= patience and (sparse or tree.exhausted) and not search.over:
                 model = ArrivalModel(instance, distances)
-                model.solve(search, workers=1, linearization_level=2, max_deterministic_time=patience**2 / 16)
+                model.solve(search, workers=1, linearization_level=2, max_deterministic_time=patience**2 / 4)
                 patience *= 2
 
-    search.side_by_side(take_turns, *[partial(tree.grow, math.inf)] * (search.workers - 1))
+    _in_every_thread(search, take_turns)
 
 
 def _solve_large(instance: Instance, search: Search) -> None:
     """Each thread anneals from the best plan that any has found; the first works out the bound beforehand."""
 
     def improve(stream: int) -> None:
-        local, sweeps = LocalSearch(instance, search, stream=stream), 10
+        local, sweeps = LocalSearch(instance, search, stream=stream), 20
+        local.anneal(sweeps, downhill=True)
         if stream == 0:
-            local.anneal(sweeps)
             prove(instance, search, neighbour_bound(instance, search.remaining / 2))
         while not search.over:
             local.anneal(sweeps := 3 * sweeps)
 
-    search.side_by_side(*(partial(improve, stream) for stream in range(search.workers)))
+    _in_every_thread(search, improve)
+
+
+def _in_every_thread(search: Search, task: Callable[[int], None]) -> None:
+    search.side_by_side(*(partial(task, stream) for stream in range(search.workers)))

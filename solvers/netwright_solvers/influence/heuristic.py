@@ -25,7 +25,7 @@ from netwright_solvers.search import Search
 SLICE = 2_000_000
 """The most arcs to look at between two looks at the clock."""
 
-HOTTEST, COOL = (0.7, 1.1, 0.5, 1.6), 0.2
+HOTTEST, COOL = (0.55, 0.8, 0.5, 1.2), 0.3
 """Where rounds start, in turn, and from where they are quenched; in units of what a typical node has at stake."""
 
 STAGES = 20
@@ -66,8 +66,8 @@ class LocalSearch:
         stakes = np.minimum(instance.seed_cost, instance.penalty)
         self._stake = float(np.median(stakes[stakes > 0])) if stakes.any() else 1.0
 
-    def anneal(self, sweeps: int) -> None:
-        """One round from hot to cold, with the work of so many passes over the network.
+    def anneal(self, sweeps: int, *, downhill: bool = False) -> None:
+        """One round from hot to cold, or cold throughout, with the work of so many passes over the network.
 
         It cools faster when the time limit would otherwise catch it hot.
         """
@@ -77,11 +77,12 @@ class LocalSearch:
         walk = self._walk_from(*chosen(search.decisions))
         effort = sweeps * (len(self._cells.arc) // 2 + 30 * instance.size)
         stages = max(STAGES, effort // SLICE)
-        allowed, stage, hottest = search.remaining, 0, self._stake * next(self._hottest)
+        allowed, stage = search.remaining, 0
+        heats = np.zeros(3) if downhill else self._stake * np.array([next(self._hottest), COOL, 0])
         while stage < stages and not search.over:
             stage += 1
             late = 1.3 * (1 - search.remaining / allowed) - 0.25
-            heat = np.interp(max(stage / stages, late), [0, 0.85, 0.97], [hottest, COOL * self._stake, 0])
+            heat = float(np.interp(max(stage / stages, late), [0, 0.7, 0.97], heats))
             record = walk.tally[RECORD]
             anneal(self._cells, walk, heat, effort // stages, int(self._random.integers(2**31)))
             if walk.tally[RECORD] < record:

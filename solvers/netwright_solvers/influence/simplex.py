@@ -28,8 +28,9 @@ class Simplex(NamedTuple):
     """The slot that holds each variable at a bound, or -1. Such a variable's row of `table` is not kept."""
     reduced: Floats
     step: Floats
-    index: Ints
-    value: Floats
+    terms: Ints
+    weights: Floats
+    """This and the two before it are room to work in."""
 
 
 class Shelf(NamedTuple):
@@ -63,8 +64,8 @@ def slack_simplex(lp: Relaxation) -> Simplex:
         slot=np.arange(size),
         reduced=reduced,
         step=step,
-        index=np.zeros(size + 2, np.int64),
-        value=np.zeros(size + 2),
+        terms=np.zeros(size + 2, np.int64),
+        weights=np.zeros(size + 2),
     )
 
 

@@ -32,20 +32,29 @@ class Spread:
         first = np.flatnonzero(time[tail] + instance.delay == time[head])
         return cls(instance, seed, time, first[np.lexsort((head[first], time[head[first]]))])
 
-    def steps(self) -> list[list[int]]:
-        """The tails, heads and negative flags of the first arcs."""
+    def steps(self, which: Ints) -> list[list[int]]:
+        """The tails, heads and negative flags of these arcs."""
         arcs = self.instance.arcs
-        return [column[self.first].tolist() for column in (arcs.tail, arcs.head, self.instance.negative)]
+        return [column[which].tolist() for column in (arcs.tail, arcs.head, self.instance.negative)]
 
     def versions(self, keeps_flipped: Flags | bool) -> tuple[Ints, Flags]:
         """What reaches each node first, and who is inverted, given what each would keep of both."""
         keeps_flipped = np.broadcast_to(keeps_flipped, self.seed.shape)
+        tails, heads = self.instance.arcs.tail[self.first], self.instance.arcs.head[self.first]
         keeps, heard = keeps_flipped.tolist(), np.where(self.seed, TRUE, 0).tolist()
-        for tail, head, negative in zip(*self.steps(), strict=True):
+        # Only those who pass the message on need be taken in order; most nodes of a large network do not.
+        for tail, head, negative in zip(*self.steps(self.first[np.isin(heads, tails)]), strict=True):
             flipped = heard[tail] == FLIPPED or (heard[tail] == BOTH and keeps[tail])
             heard[head] |= FLIPPED if flipped != negative else TRUE
         arrived = np.array(heard, dtype=np.int64)
-        return arrived, (arrived == FLIPPED) | ((arrived == BOTH) & keeps_flipped)
+
+        def inverted() -> Flags:
+            return np.asarray((arrived == FLIPPED) | ((arrived == BOTH) & keeps_flipped))
+
+        brings_flipped = inverted()[tails] != self.instance.negative[self.first]
+        arrived[heads[brings_flipped]] |= FLIPPED
+        arrived[heads[~brings_flipped]] |= TRUE
+        return arrived, inverted()
 
     def cost(self, keeps_flipped: Flags | bool) -> int:
         return self.instance.cost(self.seed, self.versions(keeps_flipped)[1])
@@ -60,7 +69,7 @@ class Spread:
         if len(self.first) > TIE_STEPS // 10:
             return best
         senders: dict[int, list[tuple[int, int]]] = {}
-        for tail, head, negative in zip(*self.steps(), strict=True):
+        for tail, head, negative in zip(*self.steps(self.first), strict=True):
             senders.setdefault(head, []).append((tail, negative))
         order, penalty = list(senders), self.instance.penalty.tolist()
         passes_on = set(self.instance.arcs.tail[self.first].tolist())
