@@ -17,6 +17,9 @@ from netwright_solvers.network import Flags, Floats, Ints
 from netwright_solvers.spanning import components, cycles
 from netwright_solvers.supply.graph import Graph
 
+LARGEST_CLUSTER = 500
+"""Larger sets get their subtour rows only when a solution breaks them, as such rows are long."""
+
 
 def _stub_costs(graph: Graph, peak: Floats, left_out: Flags) -> Floats:
     """From 0 up, and no two together above the cost of a link that is left out between them."""
@@ -104,7 +107,9 @@ class Relaxation:
         sets = DisjointSet(range(self.graph.nodes))
         for link in np.argsort(weight, kind="stable").tolist():
             a = int(self.source[link])
-            if sets.merge(a, int(self.target[link])) and 2 < sets.subset_size(a) < self.graph.nodes:
+            if sets.merge(a, int(self.target[link])) and 2 < sets.subset_size(a) < min(
+                self.graph.nodes, LARGEST_CLUSTER
+            ):
                 yield sorted(sets.subset(a))
 
     def add(self, rows: Iterable[Any]) -> None:

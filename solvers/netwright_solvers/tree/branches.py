@@ -72,7 +72,7 @@ def _to_group(volume: Floats, leaves: Ints, inner: Ints, group: int) -> Floats:
 def counts(degree: Ints) -> tuple[Ints, Ints]:
     """For each group, how many leaves it needs and how many branches it has."""
     inner, leaves = degree[degree > 1], int((degree == 1).sum())
-    need, size = (sums(values).astype(np.int64) + 1 for values in (inner - 2.0, inner - 1.0))
+    need, size = (sums(values.astype(np.float64)).astype(np.int64) + 1 for values in (inner - 2, inner - 1))
     ways = np.array([math.comb(leaves, number) for number in range(need.max() + 1)])
     return need, np.where((size > 1) & (size <= len(degree) // 2), ways[need], 0)
 
@@ -228,7 +228,7 @@ def pairs_in(branches: Branches, branch: int, centre: int) -> list[tuple[int, in
     """The links of a branch at its best, the one to the centre among them."""
     nodes = members(branches, branch)
     best = _forests(branches, nodes, int((nodes < branches.leaves).sum()))
-    trees, every = sums(2.0 - branches.degree[nodes]), np.arange(len(best))
+    trees, every = sums((2 - branches.degree[nodes]).astype(np.float64)), np.arange(len(best))
     pairs, todo = [], [(centre, len(best) - 1)]
     for parent, forest in todo:
         if forest:

@@ -131,10 +131,10 @@ class Centres:
 
         start, packed = np.r_[0, np.cumsum(sizes)], self._price(prices)[1]
         lists = start, np.concatenate(taken), np.concatenate(priced)
-        cost, picks = _combine(
+        total, picks = _combine(
             *lists, packed.copy(), price_of, self.others[centre], self.degree[centre], limit - base
         )
-        self.bounds[centre] = max(self.bounds[centre], base + cost)
+        self.bounds[centre] = max(self.bounds[centre], base + total)
         if picks[0] >= 0:
             self._offer(self.leaves + centre, np.concatenate(kept)[picks[picks >= 0]].tolist())
         self.search.prove(self.bounds.min() * self.unit)

@@ -58,12 +58,12 @@ class Annealer:
             trades = 0.6 if exact_degrees(graph) is None else 0.9
         steps = int(sweeps * graph.nodes / (1 - 0.8 * trades))
         at_once = max(1, int(SLICE / (len(graph.source) + 4 * len(graph.volume) + 10 * graph.nodes)))
-        hottest = (0.03, 0.3, 0.1)[self.rounds % 3]
+        hottest = (0.03, 0.3, 0.1, 3)[self.rounds % 4]
         self.rounds += 1
         # Limits may be broken at a price while it is hot, which opens ways between trees that keep them.
         for heat, fine in zip(np.geomspace(hottest, 1e-3, HEATS), np.geomspace(0.3, 30, HEATS), strict=True):
-            if self._rank(self.best)[0]:
-                fine *= 1e3
+            if self._rank(self.best)[0]:  # Until the limits are kept, they alone matter.
+                heat, fine = heat * 1e3 if self.rounds > 2 else heat, 100 * max(1, fine)
             for done in range(0, steps, at_once):
                 if search.over:
                     return

@@ -7,6 +7,7 @@ pins and missing links are all kept to; the diameter is not.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Floats, Ints
@@ -89,8 +90,8 @@ def _fill(
     first: Ints,
     forest: Floats,
     hanging: Floats,
-    head: Ints,
-    children: Ints,
+    head: NDArray[np.int8],
+    children: NDArray[np.int8],
 ) -> None:
     """`hanging[v, S]` is the least cost of S as one branch under v, and `forest[first[v] + k, S]` as k of them.
 

@@ -51,7 +51,7 @@ class Tolls:
             takings = _advance(tolls, heading, step, self.pairs[2])
             takings -= prices[graph.source] + prices[graph.target]
             tree = self._richest(takings)
-            paid, steepness = _route(arcs, graph.length, tolls, heading, *self.pairs, tree, MEMORY)
+            paid, steepness = _route(arcs, graph.length, tolls, heading, *self.pairs, tree)
             degree = np.bincount(np.r_[graph.source[tree], graph.target[tree]], minlength=graph.nodes)
             aim = np.where(
                 prices > 0,
@@ -121,7 +121,6 @@ def _route(
     destination: Ints,
     volume: Floats,
     tree: Ints,
-    memory: float,
 ) -> tuple[float, float]:
     """What the pairs pay on their cheapest paths. Turns `heading` towards raising the tolls on those paths and
     lowering them on the tree, and gives its squared length too."""
@@ -130,15 +129,15 @@ def _route(
         toll, turn = tolls[pair], heading[pair]
         for link in range(len(length)):
             weight[link] = length[link] + toll[link]
-            turn[link] *= memory
+            turn[link] *= MEMORY
         distance, via = shortest_paths(arcs, weight, every, origin[pair], math.inf)
         node = destination[pair]
         paid += volume[pair] * distance[node]
         while via[node] >= 0:
-            turn[arcs.link[via[node]]] += 1 - memory
+            turn[arcs.link[via[node]]] += 1 - MEMORY
             node = arcs.tail[via[node]]
         for link in tree:
-            turn[link] -= 1 - memory
+            turn[link] -= 1 - MEMORY
         for link in range(len(length)):
             if turn[link] > 0 or toll[link] > 0:
                 steepness += volume[pair] * turn[link] ** 2
