@@ -73,9 +73,9 @@ class Bounder:
 
     def branch(self, node: Node, cutoff: float) -> list[Node]:
         """The node's two halves; none if it has no plan below `cutoff` that is better than those offered."""
-        before, settled = node.bound, -1
-        score: Floats | None = np.zeros(len(node.state))
-        while score is not None and settled < (settled := np.count_nonzero(node.state != FREE)):
+        before = node.bound
+        score = self._tighten(node, cutoff)
+        while score is not None and not np.array_equal(node.state, node.part.state):
             score = self._tighten(node, cutoff)
         if node.decided:
             gain = 1 if score is None else (node.bound - before) / (cutoff - before)

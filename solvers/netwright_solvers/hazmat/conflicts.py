@@ -67,13 +67,13 @@ def enter(ledger: Ledger, state: Ints, link_of: Ints, shortcut: Ints) -> int:
             case = ledger.cases[conflict]
             ledger.link[conflict, case], ledger.ban_pledge[conflict, case] = link_of[arc], 0.0
             ledger.cases[conflict] += 1
-    return conflict
+    return int(conflict)
 
 
 @kernel
-def draw_shortcut(roads: Roads, alone: Shortcuts, shortcut: Ints, watched: Flags, on: bool) -> None:
-    """Write the distances along one shortcut into an empty table and watch its nodes, or wipe both again."""
-    arcs = roads.out
+def draw_shortcut(roads: Roads, alone: Shortcuts, shortcut: Ints, watched: Flags) -> None:
+    """Write the distances along one shortcut into an empty table and watch its nodes, or wipe both if they are there."""
+    arcs, on = roads.out, not watched[roads.out.tail[shortcut[0]]]
     for first in range(len(shortcut)):
         a, length, two_way = arcs.tail[shortcut[first]], 0, True
         for arc in shortcut[first:]:
@@ -90,9 +90,9 @@ def draw_shortcut(roads: Roads, alone: Shortcuts, shortcut: Ints, watched: Flags
 
 
 @kernel
-def enlist(roads: Roads, part: Part, alone: Shortcuts, ledger: Ledger, favourite: Ints) -> int:
+def enlist(roads: Roads, part: Part, alone: Shortcuts, ledger: Ledger, favourite: Ints) -> None:
     """Make party to each conflict just seen the shipments whose favourite path does not fit all its cases."""
-    lists, stack, before = part.lists, new_stack(roads), ledger.counts[1]
+    lists, stack = part.lists, new_stack(roads)
     watched, joined = np.zeros(len(alone.distance), np.bool_), np.full(len(favourite), -1)
     for conflict in range(ledger.counts[0]):
         if not ledger.stirred[conflict]:
@@ -101,7 +101,7 @@ def enlist(roads: Roads, part: Part, alone: Shortcuts, ledger: Ledger, favourite
         party, shortcut = ledger.first_party[conflict], ledger.route[conflict, : ledger.steps[conflict]]
         while party >= 0:
             joined[ledger.shipment[party]], party = conflict, ledger.next_party[party]
-        draw_shortcut(roads, alone, shortcut, watched, True)
+        draw_shortcut(roads, alone, shortcut, watched)
         for k in range(len(favourite)):
             once, twice, uses = lists.visits[k, roads.out.tail[shortcut[0]]], 0, lists.uses[k]
             for arc in shortcut:
@@ -122,8 +122,7 @@ def enlist(roads: Roads, part: Part, alone: Shortcuts, ledger: Ledger, favourite
             ledger.pledge[party, 0], ledger.shipment[party] = 0.0, k
             ledger.next_party[party], ledger.first_party[conflict] = ledger.first_party[conflict], party
             ledger.counts[1] += 1
-        draw_shortcut(roads, alone, shortcut, watched, False)
-    return ledger.counts[1] - before
+        draw_shortcut(roads, alone, shortcut, watched)
 
 
 @kernel

@@ -10,9 +10,8 @@ at least its least total, so these totals plus each shipment's least remaining c
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from netwright_solvers.hazmat.parts import WIDTH, Lists, cheapest
+from netwright_solvers.hazmat.parts import WIDTH, Lists, cheapest, lowest_bit
 from netwright_solvers.hazmat.roads import CLOSED, FREE
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Flags, Floats, Ints
@@ -128,7 +127,7 @@ def relieve(remaining: Floats, paths: int, fits: Ints, pledge: Floats, cases: in
             return
         paths &= ~fitting
         while fitting and largest:
-            remaining[trailing_zeros(fitting)] += sign * largest
+            remaining[lowest_bit(fitting)] += sign * largest
             fitting &= fitting - 1
 
 

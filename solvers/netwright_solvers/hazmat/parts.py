@@ -4,7 +4,8 @@ A path is impossible if it uses a closed link, or if links that are settled as o
 Each shipment has a list of up to 62 paths, held as bits: a set of its paths is one integer.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -12,6 +13,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from netwright_solvers.hazmat.roads import CLOSED, FREE, OPEN, Roads
 from netwright_solvers.kernels import FAR, kernel
 from netwright_solvers.network import Flags, Floats, Ints
+
+lowest_bit = cast("Callable[[int], int]", trailing_zeros)
 
 WIDTH = 62
 OTHER = WIDTH
@@ -178,7 +181,7 @@ def cheapest(costs: Floats, paths: int) -> tuple[float, int]:
     """The least cost among a set of paths, infinite if it is empty, and the bit of the path that has it."""
     least, bit = np.inf, 0
     while paths:
-        path = trailing_zeros(paths)
+        path = lowest_bit(paths)
         paths &= paths - 1
         if costs[path] < least:
             least, bit = costs[path], 1 << path

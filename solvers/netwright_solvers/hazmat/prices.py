@@ -56,11 +56,12 @@ def adjust_prices(
     Leaves the best `prices`, and in `openness` how often each link was open; gives their bound.
     """
     (shipments, links), pace = prices.shape, 0.3
+    width = min(1, links)  # A literal 1 would compile the listing a second time.
     trial, slope, net, best = prices.copy(), np.zeros((shipments, links)), np.empty(links), -np.inf
     for step in range(steps):
         bound = net_costs(roads.fixed_cost, part.state, trial, room, net)
         for k in range(shipments):
-            list_paths(roads, part, labels, k, trial[k], np.int64(1), np.inf)
+            list_paths(roads, part, labels, k, trial[k], width, np.inf)
             bound += cheapest(part.lists.cost[k], part.lists.alive[k])[0]
         better, share, norm = bound > best, max(0.1, 1 / (step + 1)), 0.0
         best, pace = max(best, bound), min(2.0, 1.1 * pace) if better else 0.95 * pace

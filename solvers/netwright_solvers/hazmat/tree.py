@@ -10,8 +10,11 @@ from netwright_solvers.hazmat.plans import Plans
 GROWTH = 4
 """Each pass should take about this many times the work of the one before."""
 
+PATIENCE = 20
+"""A pass that takes this many times the work of the one before is given up for one with a lower target."""
+
 MEMORY = 5 * 10**8
-"""Bytes for waiting nodes. A pass that needs more is given up for one with a lower target."""
+"""Bytes for waiting nodes. A pass that needs more is given up too."""
 
 
 class Tree:
@@ -27,7 +30,7 @@ class Tree:
         self._turn = threading.Condition()
         self._root: Node | None = None
         self._waiting: list[Node] = []
-        self._busy, self._overflowed = 0, False
+        self._busy, self._given_up = 0, False
         self._target = self._stride = self._proven = 0.0
         self._work_before, self._last_work, self._began = 0, 0, 0.0
 
@@ -48,8 +51,11 @@ class Tree:
             self._busy -= 1
             self.work += bounder.work - before
             self._waiting += children
-            self._overflowed |= bool(children) and len(self._waiting) * children[0].size > MEMORY
-            if self._overflowed:
+            self._given_up |= bool(children) and (
+                len(self._waiting) * children[0].size > MEMORY
+                or self.work - self._work_before > PATIENCE * self._last_work > 0
+            )
+            if self._given_up:
                 self._waiting.clear()
             if not self._waiting and not self._busy and not self._search.over:
                 self._next_pass()
@@ -67,20 +73,20 @@ class Tree:
     def _next_pass(self) -> None:
         assert self._root
         work, seconds = max(self.work - self._work_before, 10), time.monotonic() - self._began
-        if self._overflowed:
-            self._stride /= 4
+        if self._given_up:
+            self._stride, self._last_work = self._stride / 2, 2 * self._last_work
         else:
             self._proven = min(self._target, self._cutoff)
             self._search.prove(self._proven)
             if self._last_work:
                 self._stride *= min(2, max(0.5, math.log(GROWTH, max(1.1, work / self._last_work))))
             else:
-                self._stride, seconds = (self._cutoff - self._proven) / 3, 0.0
+                self._stride, seconds = (self._cutoff - self._proven) / 6, 0.0
             affordable = 0.8 * self._search.remaining / max(seconds, 1e-9)
             if affordable < GROWTH:
                 self._stride *= math.log(max(affordable, 1.1), GROWTH)
-            self._last_work = work
+            self._last_work = max(work, self._last_work)
         last = self._proven + 1.5 * self._stride >= self._cutoff
         self._target = math.inf if last else self._proven + self._stride
-        self._waiting, self._overflowed = [self._root.copy()], False
+        self._waiting, self._given_up = [self._root.copy()], False
         self._work_before, self._began = self.work, time.monotonic()
