@@ -45,7 +45,7 @@ export function Bar({ frame, build, top, height, inside, beside, draft, before, 
   const pinned = draft === undefined ? build.pinned : draft !== null;
   const ghost = start !== build.start ? build : before?.start !== start ? before : undefined;
   const note = draft === NEVER ? "Not to be built" : start !== build.start ? calendar.name(start) : beside;
-  const end = Math.max(body.x + body.width, ghost && ghost.start <= start + length + 1 ? x(ghost.ready) : 0);
+  const end = body.x + body.width;
   const fitsRight = end + textWidth(note ?? "") + 6 < frame.right + 12;
 
   const handlers = {
@@ -78,6 +78,8 @@ export function Bar({ frame, build, top, height, inside, beside, draft, before, 
         <rect
           class="inert ghost"
           {...box(ghost.start, ghost.ready - ghost.start)}
+          y={top + 1}
+          height={height - 2}
           fill="none"
           stroke={colour("slate")}
           stroke-dasharray="3 2"

@@ -1,14 +1,9 @@
 /** What holds the flow back in a period, and what lifts it next. */
 
 import type { Graph } from "../api/types";
-import { amount, number } from "../lib/format";
+import { amount, listed, number } from "../lib/format";
 import { nameOf } from "../lib/names";
 import { stageAt, type Calendar, type Timeline } from "./timeline";
-
-function listed(names: string[]): string {
-  const all = [...new Set(names)];
-  return new Intl.ListFormat("en-GB").format(all.length > 4 ? [...all.slice(0, 3), `${all.length - 3} more`] : all);
-}
 
 interface Props {
   graph: Graph;

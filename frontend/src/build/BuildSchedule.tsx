@@ -150,6 +150,7 @@ export function BuildSchedule({
       </div>
       <ProjectTable
         plan={plan}
+        before={before}
         units={graph.units}
         calendar={calendar}
         projects={projects}

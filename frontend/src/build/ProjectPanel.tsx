@@ -27,7 +27,7 @@ export function ProjectPanel({ project, plan, graph, calendar, draft }: Props) {
     facts.push(
       ["Starts", calendar.firstDay(build.start)],
       ["Ready", calendar.firstDay(build.ready)],
-      ["Adds when ready", signed(build.flow_added, units["link.capacity"])],
+      ["Adds when ready", build.flow_added ? signed(build.flow_added, units["link.capacity"]) : "Nothing at first"],
     );
     if (build.adds !== null)
       facts.push([

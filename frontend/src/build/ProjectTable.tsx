@@ -4,10 +4,12 @@ import type { Plan } from "../api/types";
 import { NOTHING } from "../lib/format";
 import { Badge } from "../ui/states";
 import { Table, type Column } from "../ui/Table";
-import { totalUnit, type Calendar, type Project } from "./timeline";
+import { moveOf } from "./moves";
+import { timelineOf, totalUnit, type Calendar, type Project } from "./timeline";
 
 interface Props {
   plan: Plan;
+  before?: Plan;
   units: Record<string, string>;
   calendar: Calendar;
   projects: Project[];
@@ -15,13 +17,18 @@ interface Props {
   onSelect: (project: Project) => void;
 }
 
-export function ProjectTable({ plan, units, calendar, projects, selected, onSelect }: Props) {
+export function ProjectTable({ plan, before, units, calendar, projects, selected, onSelect }: Props) {
   const when = (title: string, key: "start" | "ready"): Column<Project> => ({
     title,
     value: ({ build }) => build && (calendar.date(build[key]) ?? build[key]),
     show: ({ build }) => (build ? calendar.firstDay(build[key]) : NOTHING),
   });
   const state = ({ build }: Project) => (!build ? "Not built" : build.pinned ? "Pinned" : "Scheduled");
+  const old = new Map(before && timelineOf(before).builds.map((build) => [build.name, build]));
+  const moved: Column<Project> = {
+    title: "Moved",
+    value: ({ name, build }) => moveOf(old.get(name), build, calendar.noun),
+  };
   const columns: Column<Project>[] = [
     { title: "Project", value: ({ name }) => name },
     {
@@ -33,6 +40,7 @@ export function ProjectTable({ plan, units, calendar, projects, selected, onSele
     },
     when("Starts", "start"),
     when("Ready", "ready"),
+    ...(before ? [moved] : []),
     { title: "Crew", value: ({ build }) => build?.crew },
     { title: "Takes", unit: `${calendar.noun}s`, value: ({ duration }) => duration },
     { title: "Cost", unit: units["link.cost"], value: ({ cost }) => cost },

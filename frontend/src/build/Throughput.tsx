@@ -2,7 +2,7 @@
 
 import { Key, Line, linear, stepped, ValueAxis, type Stroke } from "../charts/parts";
 import { number, signed } from "../lib/format";
-import { most, ticks } from "../lib/maths";
+import { least, most, ticks } from "../lib/maths";
 import { fitted } from "../lib/measure";
 import { colour } from "../lib/theme";
 import type { Frame } from "./frame";
@@ -24,8 +24,10 @@ interface Props {
 
 export function Throughput({ frame, timeline, before, selected, unit, top, bottom }: Props) {
   const { x, left, right, period, calendar } = frame;
-  const marks = ticks(0, most([...timeline.flow, ...(before?.flow ?? [])]), 4);
-  const y = linear(0, marks[marks.length - 1], bottom, top + 32);
+  const flows = [...timeline.flow, ...timeline.baseline_flow, ...(before?.flow ?? [])];
+  const [low, high] = [least(flows), most(flows)];
+  const marks = ticks(high > low ? Math.max(0, low - (high - low) / 10) : 0, high, 4);
+  const y = linear(marks[0], marks[marks.length - 1], bottom, top + 18);
   const line = (flow: number[]) =>
     `${stepped(flow.slice(0, calendar.periods).map((value, index) => [x(index + 1), y(value)]))}H${x(Math.min(flow.length, calendar.periods) + 1)}`;
   const [now, base] = [timeline.flow[period - 1], timeline.baseline_flow[period - 1]];

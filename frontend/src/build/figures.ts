@@ -1,5 +1,5 @@
 import type { Plan } from "../api/types";
-import { amount, number, signed } from "../lib/format";
+import { amount, count, number, signed } from "../lib/format";
 import type { Fact } from "../ui/Page";
 import { timelineOf, totalUnit } from "./timeline";
 
@@ -18,6 +18,6 @@ export function scheduleFigures(plan: Plan, units: Record<string, string>): Fact
     ],
     ["Flow at the end", amount(final_flow, flow), `from ${number(timelineOf(plan).baseline_flow[0])}`],
     ["Flow with every candidate built", amount(ultimate_flow, flow)],
-    ["Cost", amount(cost, units["link.cost"]), `for ${built} ${built === 1 ? "build" : "builds"}`],
+    ["Cost", amount(cost, units["link.cost"]), `for ${count(built, "build")}`],
   ];
 }

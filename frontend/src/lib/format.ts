@@ -101,3 +101,9 @@ export const withoutCommands = (message: string) => message.replace(/\s*(Try --|
 
 /** What a network lacks for a problem, without the parameters, which the form for a plan asks for. */
 export const dataLacking = (lacks: string[] = []) => lacks.filter((lack) => !lack.includes("Try --set "));
+
+/** A few names in a sentence, and a count of the rest. */
+export function listed(names: string[]): string {
+  const all = [...new Set(names)];
+  return new Intl.ListFormat(LOCALE).format(all.length > 4 ? [...all.slice(0, 3), `${all.length - 3} more`] : all);
+}

@@ -42,7 +42,8 @@ class Ground {
   }
 
   price(box: Box): number {
-    return this.holds(box) ? [...this.cells(box)].reduce((sum, cell) => sum + this.cost[cell], 0) : Infinity;
+    const clearOfEdges = this.holds([box[0] - CELL, box[1], box[2] + 2 * CELL, box[3]]);
+    return clearOfEdges ? [...this.cells(box)].reduce((sum, cell) => sum + this.cost[cell], 0) : Infinity;
   }
 }
 
@@ -91,7 +92,7 @@ export function paintLabels(
     at: [x, y],
     reach,
   } of inView.slice(0, room)) {
-    const name = fitted(nameOf(layout.graph, "node", layout.graph.nodes[row].id), 150, SIZE);
+    const name = fitted(nameOf(layout.graph, "node", layout.graph.nodes[row].id), 180, SIZE);
     const length = textWidth(name, SIZE);
     const gap = reach + CELL;
     const [right, centre, left] = [x + gap, x - length / 2, x - gap - length];

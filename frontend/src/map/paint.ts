@@ -57,6 +57,8 @@ function paintLinks(sheet: Sheet, { layout, links }: Picture, weight: number) {
     .map((link) => ({ ...link, curve: curveOf(layout, view, link.row) }))
     .filter(({ curve }) => touches(sheet, curve));
   const crowded = inView.length > CROWDED;
+  const inLayer = new Map<number | undefined, number>(); // The more links a layer has, the fainter each one is.
+  for (const { look } of inView) inLayer.set(look.layer, (inLayer.get(look.layer) ?? 0) + 1);
   const stroke = ([from, control, to]: Curve, colour: string, width: number, alpha = 1) => {
     context.strokeStyle = colour;
     context.lineWidth = width;
@@ -70,7 +72,7 @@ function paintLinks(sheet: Sheet, { layout, links }: Picture, weight: number) {
 
   context.lineCap = crowded ? "butt" : "round";
   for (const { curve, look } of inView)
-    if (look.halo) stroke(curve, colours[look.halo], (look.width + 9) * weight, 0.28);
+    if (look.halo) stroke(curve, colours[look.halo], (look.width + 7) * weight, 0.28);
   for (const { curve, look, selected } of inView) {
     if (selected) {
       stroke(curve, colours.ink, look.width * weight + 7);
@@ -82,7 +84,7 @@ function paintLinks(sheet: Sheet, { layout, links }: Picture, weight: number) {
         curve,
         colours[look.tone],
         look.width > 3 ? look.width * weight : 1 / devicePixelRatio,
-        look.layer ? 0.55 : 0.3,
+        clamp(CROWDED / (inLayer.get(look.layer) ?? 1), 0.1, 0.6),
       );
     } else {
       context.setLineDash(dashesOf(look));

@@ -2,7 +2,7 @@
 
 import type { LinkLook, NodeLook } from "./scene";
 
-export const MARKS = { cross: "M-3.5-3.5l7 7m0-7l-7 7", cut: "M-2.5-8v16m5-16v16" };
+export const MARKS = { cross: "M-3.5-3.5l7 7m0-7l-7 7", cut: "M-2-6v12m4-12v12" };
 
 export const dashesOf = ({ dash, width }: LinkLook) =>
   dash === "dashed" ? [4 + width, 3 + 1.5 * width] : dash === "dotted" ? [0.1, 2.5 + 1.5 * width] : [];

@@ -3,7 +3,7 @@
  * long ones shrink. The coasts are carried along, so that a port stays on the shore.
  */
 
-import { least, most } from "../lib/maths";
+import { clamp, least, most } from "../lib/maths";
 import { outlineOf, type Outline } from "./earth";
 import type { Layout } from "./layout";
 
@@ -41,12 +41,13 @@ export function spreadOut(layout: Layout): Layout {
     for (let a = 0; a < x.length; a++) {
       for (let b = 0; b < a; b++) {
         const [dx, dy] = [x[b] - x[a] || usual * 1e-3 * Math.cos(a), y[b] - y[a] || usual * 1e-3 * Math.sin(a)];
-        const push = 0.3 * ((0.8 * usual) / Math.sqrt(dx * dx + dy * dy) - 1);
+        const push = 0.3 * ((1.05 * usual) / Math.sqrt(dx * dx + dy * dy) - 1);
         if (push > 0) part(a, b, push * dx, push * dy);
       }
     }
   }
-  return { ...layout, x, y };
+  const widening = clamp((most(y) - least(y)) / (most(x) - least(x) || 1), 1, 1.5); // Screens are wide.
+  return { ...layout, x: x.map((value) => x[0] + widening * (value - x[0])), y };
 }
 
 /** Each point moves as the nodes nearest to it did. */

@@ -4,10 +4,10 @@ import { X } from "lucide-preact";
 import { url } from "../api/client";
 import { useSession } from "../api/hooks";
 import type { Plan } from "../api/types";
-import { Moves } from "../build/Moves";
+import { movesInWords } from "../build/moves";
 import { isSchedule } from "../drawings";
 import type { Subject } from "../drawings/drawing";
-import { duration, label, moment, percent, signed, text, withoutCommands } from "../lib/format";
+import { amount, duration, label, moment, percent, text, withoutCommands } from "../lib/format";
 import { numberOr } from "../lib/maths";
 import { setQuery } from "../lib/router";
 import { Facts, type Fact } from "../ui/Page";
@@ -89,9 +89,8 @@ export function Against({ subject, before }: { subject: Subject; before: Plan })
         <strong>{verdict(before, plan, problem, graph.units)}</strong> against{" "}
         <a href={url`/plans/${before.id}`}>the {before.published ? "published" : "other"} plan</a>.
         {schedule &&
-          ` Building costs ${spent ? signed(spent, graph.units["link.cost"]) : "the same"}. Dashed outlines show where projects were.`}
+          ` Building costs ${spent ? `${amount(Math.abs(spent), graph.units["link.cost"])} ${spent > 0 ? "more" : "less"}` : "the same"}. ${movesInWords(before, plan)}`}
       </p>
-      {schedule && <Moves before={before} after={plan} />}
     </Notice>
   );
 }

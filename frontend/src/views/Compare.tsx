@@ -6,7 +6,7 @@ import { url } from "../api/client";
 import { useGet, useSession } from "../api/hooks";
 import { KINDS, type Diff, type Graph, type Plan, type Problem, type Row } from "../api/types";
 import { BuildSchedule } from "../build/BuildSchedule";
-import { Moves } from "../build/Moves";
+import { movesInWords } from "../build/moves";
 import { isSchedule } from "../drawings";
 import { markedScene } from "../drawings/marked";
 import { count, label, moment, NOTHING, signed, text } from "../lib/format";
@@ -113,6 +113,7 @@ export function Compare({ id, against }: { id: string; against: string }) {
   const [{ data: before }, { data: after }, { data: diff }, { data: graph }] = loads;
   if (!before || !after || !diff || !graph) return <Waiting on={[...loads]} what="the comparison" />;
   const problem = problems[after.problem];
+  const schedules = isSchedule(after.problem) && hasDecisions(before) && hasDecisions(after);
   const changed = KINDS.filter((kind) => diff.changed[`${kind}s`].length).map((kind) =>
     count(diff.changed[`${kind}s`].length, kind),
   );
@@ -124,7 +125,13 @@ export function Compare({ id, against }: { id: string; against: string }) {
         [after.network, url`/networks/${after.network}`],
         ["Comparison"],
       ]}
-      lead={changed.length ? `Decided differently: ${changed.join(", ")}` : "The same decisions"}
+      lead={
+        schedules
+          ? movesInWords(before, after)
+          : changed.length
+            ? `Decided differently: ${changed.join(", ")}`
+            : "The same decisions"
+      }
       actions={
         <a class="button" href={url`/plans/${against}/compare/${id}`}>
           <ArrowLeftRight />
@@ -161,11 +168,8 @@ export function Compare({ id, against }: { id: string; against: string }) {
           <SideBySide plans={[before, after]} diff={diff} problem={problem} units={graph.units} />
         </Card>
       </div>
-      {isSchedule(after.problem) && hasDecisions(before) && hasDecisions(after) ? (
-        <>
-          <Moves before={before} after={after} />
-          <BuildSchedule plan={after} graph={graph} before={before} />
-        </>
+      {schedules ? (
+        <BuildSchedule plan={after} graph={graph} before={before} />
       ) : (
         <Differences diff={diff} graph={graph} problem={problem} file={`${after.network}-changes`} />
       )}

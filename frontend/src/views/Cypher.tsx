@@ -29,7 +29,9 @@ const parametersOf = (cypher: string) => [
 function Results({ rows, truncated }: Result) {
   if (!rows.length)
     return (
-      <Notice>No rows. Recipes about decisions need a published plan for that problem on the chosen network.</Notice>
+      <Notice>
+        No rows. Check the parameters; a recipe about decisions also needs a published plan for its problem.
+      </Notice>
     );
   const columns = Object.keys(rows[0].values).map((title): Column<Result["rows"][number]> => ({
     title,

@@ -79,7 +79,11 @@ export function PlanView({ id }: { id: string }) {
       <Faults error={error ?? other.error} />
       <Cautions subject={subject} />
       {before && <Against subject={subject} before={before} />}
-      {figures.length > 0 && <Figures figures={figures} />}
+      {Object.keys(draft.pins).length > 0 ? (
+        <PinDock subject={subject} draft={draft} against={before?.id ?? id} />
+      ) : (
+        figures.length > 0 && <Figures figures={figures} />
+      )}
       <Drawn
         subject={subject}
         before={before && hasDecisions(before) ? before : undefined}
@@ -87,7 +91,6 @@ export function PlanView({ id }: { id: string }) {
       />
       {moreFigures.length > 0 && <Figures figures={moreFigures} />}
       <Provenance subject={subject} />
-      {Object.keys(draft.pins).length > 0 && <PinDock subject={subject} draft={draft} against={before?.id ?? id} />}
     </Page>
   );
 }
