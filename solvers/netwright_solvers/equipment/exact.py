@@ -22,7 +22,8 @@ def solve(instance: Instance, search: Search) -> None:
     def work(thread: int) -> None:
         own = Annealer(instance, search, thread) if thread else annealer
         last = thread == search.workers - 1 and instance.cost.size <= LARGEST
-        bounding = _bounding(instance, search, cuts) if last else iter(())
+        share = 0.15 if tree.candidates else 0.3 if search.workers == 1 else 1.0
+        bounding = _bounding(instance, search, cuts, share) if last else iter(())
         if tree.candidates:
             _with_tree(search, own, Climber(tree), bounding)
         else:
@@ -39,6 +40,7 @@ def _with_tree(search: Search, annealer: Annealer, climber: Climber, bounding: I
         annealer.round()
         climber.climb(int(4 * 1.6 ** min(turn, 12)))
         if turn >= 11 and turn % 2:
+            climber.release()
             next(bounding, None)
 
 
@@ -54,9 +56,9 @@ def _without_tree(search: Search, annealer: Annealer, bounding: Iterator[None]) 
             next(bounding, None)
 
 
-def _bounding(instance: Instance, search: Search, cuts: Cuts) -> Iterator[None]:
-    """Each step tightens the relaxation once. A lone thread keeps most of its time for plans."""
+def _bounding(instance: Instance, search: Search, cuts: Cuts, share: float) -> Iterator[None]:
+    """Each step tightens the relaxation once, within this share of the time that is left."""
     relaxation = Relaxation(instance, search, cuts)
     while not search.over:
-        relaxation.tighten(search.remaining if search.workers > 1 else 0.3 * search.remaining)
+        relaxation.tighten(share * search.remaining)
         yield

@@ -89,7 +89,7 @@ class Annealer:
             cost_of(instance, types) / max(1, int(np.count_nonzero(types))) or instance.cost.max() or 1.0
         )
         moves = int(len(types) * min(400, 4 * 1.4 ** min(self._rounds, 20)))
-        hottest = typical * 10 ** self._random.uniform(-1.0, 0.2) * min(1, 60 / len(types))
+        hottest = typical * 10 ** self._random.uniform(-0.6, 0.4) * min(1, 60 / len(types))
         price = typical / float(instance.volume.mean())
         self._rounds += 1
         best = types.copy()

@@ -80,6 +80,14 @@ class Climber:
             if tree.search.over:
                 return
 
+    def release(self) -> None:
+        """Hand back every open branch, before this thread turns to something long."""
+        tree, size = self._tree, self._stack.size
+        with tree.lock:
+            tree.spare += list(self._stack.sets[: size[0]].copy())
+            tree.unfinished += max(0, int(size[0]) - 1)
+            size[0] = 0
+
     def _share(self) -> bool:
         """Take a spare branch, or keep one spare for each other thread. False if there is nothing to do."""
         tree, (size, sets, barred, span, _) = self._tree, self._stack

@@ -33,7 +33,8 @@ def by_tree(case, rules, workers=1):
     try:
         while not search.over:
             for climber in climbers:
-                climber.climb(1)
+                climber.climb(3)
+            climbers[-1].release()
     except Infeasible:
         return None
     return search.best
