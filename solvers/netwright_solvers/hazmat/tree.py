@@ -81,7 +81,9 @@ class Tree:
             if self._last_work:
                 self._stride *= min(2, max(0.5, math.log(GROWTH, max(1.1, work / self._last_work))))
             else:
-                self._stride, seconds = (self._cutoff - self._proven) / 6, 0.0
+                # An earlier plan is likely to be the best or near it, so go straight for the proof.
+                passes = 1 if self._search.start else 6
+                self._stride, seconds = (self._cutoff - self._proven) / passes, 0.0
             affordable = 0.8 * self._search.remaining / max(seconds, 1e-9)
             if affordable < GROWTH:
                 self._stride *= math.log(max(affordable, 1.1), GROWTH)

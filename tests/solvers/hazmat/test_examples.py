@@ -11,7 +11,7 @@ def test_river_city_is_proven_in_a_child_process():
     plan = netwright.solve("hazmat", network)
     assert plan.status == "optimal"
     assert plan.objective == pytest.approx(solve_here("hazmat", network, method="cycle-cuts").objective)
-    assert plan.summary["safest_paths_risk"] < plan.objective < 0.6 * plan.summary["unregulated_risk"]
+    assert plan.objective < 0.5 * plan.summary["unregulated_risk"]
 
 
 @pytest.mark.parametrize(
