@@ -3,9 +3,10 @@
 import numpy as np
 
 from netwright_solvers.energy.designs import drop_idle, power_of, switch_off, switch_on
+from netwright_solvers.energy.exposure import exposure
 from netwright_solvers.energy.fabric import Fabric
 from netwright_solvers.energy.infeasibility import ASLEEP, AWAKE, FREE, State
-from netwright_solvers.energy.routing import exposure, overflow, squeeze
+from netwright_solvers.energy.routing import overflow, squeeze
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Floats, Ints
 
@@ -48,9 +49,9 @@ def anneal(
     for step in range(len(slack)):
         trial, kind, on, off = design.copy(), draws[step, 0], -1, -1
         if step:  # The first step only values the design that it was given.
-            off = _pick(fabric, pinned, design, np.int64(AWAKE), draws[step, 1]) if kind > 0.1 else -1
+            off = _pick(fabric, pinned, design, AWAKE, draws[step, 1]) if kind > 0.1 else -1
             for turn in range((kind < 0.7) + (0.05 < kind < 0.25)):
-                on = _pick(fabric, pinned, trial, np.int64(ASLEEP), draws[step, 2 + turn])
+                on = _pick(fabric, pinned, trial, ASLEEP, draws[step, 2 + turn])
                 if on >= 0:
                     switch_on(fabric, pinned, trial, on)
             if off >= 0:

@@ -6,10 +6,11 @@ import numpy as np
 
 from netwright_solvers.energy.cuts import Cuts
 from netwright_solvers.energy.designs import power_of
+from netwright_solvers.energy.exposure import exposure
 from netwright_solvers.energy.fabric import Fabric
 from netwright_solvers.energy.infeasibility import ASLEEP, AWAKE, FREE, State
 from netwright_solvers.energy.relaxation import breaches, relax
-from netwright_solvers.energy.routing import exposure, overflow
+from netwright_solvers.energy.routing import overflow
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Floats
 

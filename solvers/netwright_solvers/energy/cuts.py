@@ -38,7 +38,7 @@ def most_broken(judge: Judge, awake: Floats, most: int, random: np.random.Genera
     rows = inequalities(judge, _distinct(np.vstack(list(_grown_sets(judge, awake, random)))))
     depth = (1 - rows @ awake) / np.linalg.norm(rows, axis=1)
     worst = np.argsort(-depth, kind="stable")[:most]
-    return rows[worst[depth[worst] > -0.2]]
+    return np.asarray(rows[worst[depth[worst] > -0.2]])
 
 
 def inequalities(judge: Judge, sets: Flags) -> Floats:

@@ -31,7 +31,7 @@ def trace_front(judge: Judge) -> None:
         front.know(best)
     leanest = front.point(np.inf, (search.remaining - reserved) / points)
     found = [leanest] if leanest else []
-    limits = np.linspace(least, leanest["total_utilization"], points)[:-1] if leanest else []
+    limits = np.linspace(least, leanest["total_utilization"], points)[:-1].tolist() if leanest else []
     for done, most in enumerate(limits):
         if point := front.point(most, (search.remaining - reserved) / (len(limits) - done)):
             found.insert(-1, point)

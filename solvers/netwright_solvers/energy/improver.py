@@ -82,7 +82,7 @@ class Improver:
         for item in links + np.flatnonzero(
             (wanted[links:] & (judge.pinned[links:] != ASLEEP)) | design[links:]
         ):
-            switch_on(judge.fabric, judge.pinned, design, item)
+            switch_on(judge.fabric, judge.pinned, design, int(item))
         if judge.fabric.link_sleep:
             design[:links] &= wanted[:links] | (judge.pinned[:links] == AWAKE)
         connected = overflow(judge.fabric, design, np.empty(2 * links)) < np.inf

@@ -25,13 +25,13 @@ def pinned_state(instance: Instance) -> State:
     node[list(instance.node_pins)] = list(instance.node_pins.values())
     for row in np.flatnonzero(instance.endpoint & (node == ASLEEP)):
         raise Infeasible(
-            f"Traffic starts or ends at {describe(network, 'node', row)}, which is pinned asleep.",
+            f"Traffic starts or ends at {describe(network, 'node', int(row))}, which is pinned asleep.",
             nodes=[network.nodes.ids[row]],
         )
     dark = (node[links.source] == ASLEEP) | (node[links.target] == ASLEEP)
     for row in np.flatnonzero(dark & (link == AWAKE)):
         raise Infeasible(
-            f"The {describe(network, 'link', row)} is pinned awake, but a router at its end is pinned asleep.",
+            f"The {describe(network, 'link', int(row))} is pinned awake, but a router at its end is pinned asleep.",
             links=[links.ids[row]],
         )
     link[dark] = ASLEEP
@@ -41,7 +41,7 @@ def pinned_state(instance: Instance) -> State:
             (link == ASLEEP) & (node[links.source] == AWAKE) & (node[links.target] == AWAKE)
         ):
             raise Infeasible(
-                f"The {describe(network, 'link', row)} is pinned asleep, but both its routers must be awake, "
+                f"The {describe(network, 'link', int(row))} is pinned asleep, but both its routers must be awake, "
                 "and without link_sleep it is awake with them.",
                 links=[links.ids[row]],
             )

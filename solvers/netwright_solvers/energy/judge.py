@@ -3,6 +3,7 @@
 import numpy as np
 
 from netwright_solvers.energy.designs import drop_idle, power_of, switch_off
+from netwright_solvers.energy.exposure import exposure
 from netwright_solvers.energy.fabric import fabric_of
 from netwright_solvers.energy.infeasibility import (
     ASLEEP,
@@ -15,7 +16,7 @@ from netwright_solvers.energy.infeasibility import (
 )
 from netwright_solvers.energy.instance import Instance
 from netwright_solvers.energy.packing import single_paths
-from netwright_solvers.energy.routing import exposure, overflow
+from netwright_solvers.energy.routing import overflow
 from netwright_solvers.energy.splitting import split
 from netwright_solvers.network import Floats
 from netwright_solvers.search import Search
@@ -108,6 +109,6 @@ class Judge:
         first = 0 if self.fabric.link_sleep else len(self.instance.link_power)
         for item in first + np.flatnonzero(bare[first:] != design[first:]):
             trial = design.copy()
-            switch_off(self.fabric, trial, item)
+            switch_off(self.fabric, trial, int(item))
             design = trial if self.is_safe(trial) else design
         return design

@@ -3,6 +3,8 @@
 What is left falls into two parts: shortest paths for the traffic, and a Steiner tree for the equipment.
 """
 
+from typing import Any
+
 import numpy as np
 
 from netwright_solvers.energy.cuts import Cuts
@@ -27,7 +29,8 @@ def _ascend(fabric: Fabric, reduced: Floats) -> float:
         active[terminal] = 1
     for terminal in fabric.terminals[1:]:
         active[terminal], distance[terminal], keys[0], items[0] = 0, 0.0, 0.0, terminal
-        size, reached, radius = np.int64(1), 0, np.inf
+        size: Any = np.int64(1)
+        reached, radius = 0, np.inf
         while size:
             here, node = keys[0], items[0]
             size = pop(keys, items, size)
@@ -64,7 +67,8 @@ def _span(fabric: Fabric, cost: Floats, reduced: Floats, chosen: Floats) -> None
     needed.fill(0.0)
     for terminal in fabric.terminals:
         needed[terminal] = 1.0
-    size, reached, node = np.int64(0), 0, fabric.terminals[0]
+    size: Any = np.int64(0)
+    reached, node = 0, fabric.terminals[0]
     via[node] = 0
     while node >= 0:
         for index in range(first[node], first[node + 1]):
@@ -140,7 +144,8 @@ def relax(
             total += prices[lanes + row]
             for entry in range(first[row], first[row + 1]):
                 cost[link[entry]] -= prices[lanes + row] * share[entry]
-    total += route(fabric, length, fabric.weight, np.bool_(False), load)
+    ecmp: Any = np.bool_(False)
+    total += route(fabric, length, fabric.weight, ecmp, load)
     return total + _equip(fabric, state, cost, chosen)
 
 

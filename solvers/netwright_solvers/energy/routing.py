@@ -1,6 +1,6 @@
-"""Kernels that route traffic over what is awake, and that count what a failure would cut off."""
+"""Kernels that route traffic over what is awake."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from netwright_solvers.energy.fabric import Fabric, Lanes
 from netwright_solvers.energy.infeasibility import ASLEEP, State
 from netwright_solvers.energy.instance import FULL
 from netwright_solvers.kernels import kernel, pop, push
-from netwright_solvers.network import Flags, Floats, Ints
+from netwright_solvers.network import Floats, Ints
 
 
 class Tree(NamedTuple):
@@ -37,7 +37,8 @@ def grow(lanes: Lanes, length: Floats, second: Floats, sink: int, tree: Tree) ->
     for node in range(len(distance)):
         distance[node] = np.inf
     distance[sink], tie[sink], keys[0], items[0] = 0.0, 0.0, 0.0, sink
-    size, reached = np.int64(1), 0
+    size: Any = np.int64(1)  # A plain 1 would have the heap compiled once more, for that literal.
+    reached = 0
     while size:
         here, node = keys[0], items[0]
         size = pop(keys, items, size)
@@ -221,43 +222,3 @@ def squeeze(fabric: Fabric, state: State, load: Floats, hopeless: float) -> floa
         if left_out > hopeless:
             break
     return left_out
-
-
-@kernel
-def exposure(fabric: Fabric, state: State, vital: Flags) -> int:
-    """Count the (link, guarded pair)s in which the link's failure separates the pair, and mark those links.
-
-    Sleep can only add to them, so a design is redundant if it has as few as the whole network.
-    Gives -1 if a pair is separated already.
-    """
-    first, entering, tail = fabric.lanes
-    guarded, length, nodes = fabric.guarded, weights(fabric, state), len(first) - 1
-    queue, seen, found_by = np.empty(nodes, np.int64), np.empty(nodes, np.int64), np.empty(nodes, np.int64)
-    total = 0
-    vital.fill(False)
-    for row, sink in enumerate(fabric.sinks):
-        pairs = 0
-        for node in range(nodes):
-            pairs += guarded[row, node]
-            seen[node] = -1
-        # The first walk fails nothing; each later one fails a link by which the first found a node.
-        trial, trials = 0, min(pairs, 1)
-        while trial < trials:
-            failed = found_by[trial] if trial else -1
-            queue[0], seen[sink], done, size, missing = sink, trial, 0, 1, pairs
-            while done < size:
-                node = queue[done]
-                done, missing = done + 1, missing - guarded[row, node]
-                for index in range(first[node], first[node + 1]):
-                    lane = entering[index]
-                    if seen[tail[lane]] != trial and length[lane] < np.inf and lane >> 1 != failed:
-                        seen[tail[lane]], queue[size] = trial, tail[lane]
-                        if not trial:
-                            found_by[size], trials = lane >> 1, size + 1
-                        size += 1
-            if missing and not trial:
-                return -1
-            if missing:
-                total, vital[failed] = total + missing, True
-            trial += 1
-    return total
