@@ -13,7 +13,7 @@ import { Throughput } from "./Throughput";
 import { AXIS_HEIGHT, TimeAxis } from "./TimeAxis";
 import { pinOn, type Calendar, type Project, type Timeline } from "./timeline";
 
-const LOWER = 165;
+const LOWER = 150;
 const FOOT = 32;
 const STATES: Stroke[] = [
   { name: "Finished", tone: "blue", block: true },
@@ -67,7 +67,7 @@ export function Chart({
   const x = linear(1, calendar.periods + 1, left, right);
   const frame: Frame = { calendar, left, right, x, step: x(2) - x(1), period };
   const floor = height - FOOT;
-  const thick = Math.min(20, row - 5);
+  const thick = Math.min(20, row - 4);
 
   return (
     <div class="chart" ref={ref} style={{ minHeight: `${least}px` }}>

@@ -31,7 +31,7 @@ export function lanesOf(projects: Project[], top: number, room: number) {
   const named = built.length <= MOST_NAMED;
   const head = named ? CREW_HEAD : 0;
   const row = Math.max(
-    named ? 18 : 26,
+    named ? 16 : 26,
     Math.min(34, Math.floor((room - crews.length * (head + 4)) / ((named ? built : crews).length || 1))),
   );
   let bottom = top;

@@ -21,6 +21,15 @@ const THEME = EditorView.theme({
   ".cm-gutters": { border: "0 !important", background: "var(--raised) !important", color: "var(--muted) !important" },
 });
 
+/** Left to itself, Chromium writes inline styles when typing replaces coloured text, and the policy forbids those. */
+const TYPE_OVER = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    if (inputType !== "insertText" || data === null || view.state.selection.main.empty) return false;
+    view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+    return true;
+  },
+});
+
 export function mount(host: HTMLElement, onChange: (text: string) => void, onRun: () => void): EditorView {
   const root = host.shadowRoot ?? host.attachShadow({ mode: "open" });
   return new EditorView({
@@ -34,6 +43,7 @@ export function mount(host: HTMLElement, onChange: (text: string) => void, onRun
       StreamLanguage.define(cypher),
       syntaxHighlighting(COLOURS),
       THEME,
+      TYPE_OVER,
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": "Cypher" }),
       EditorView.updateListener.of((update) => update.docChanged && onChange(update.state.doc.toString())),

@@ -47,7 +47,7 @@ export function Explorer({ graph, scene, listings, file, controls, children }: P
         show: ({ id }) => (
           <>
             {nameOf(graph, kind, id)}
-            {parallel && <small class="id">{id}</small>}
+            {parallel && <small>{id}</small>}
           </>
         ),
       },

@@ -89,10 +89,17 @@ function Plans(scope: Scope) {
             title: "Plan",
             wrap: true,
             value: headline,
-            show: (plan) => <a href={url`/plans/${plan.id}`}>{headline(plan)}</a>,
+            show: (plan) => (
+              <>
+                <a href={url`/plans/${plan.id}`}>{headline(plan)}</a>
+                <small>
+                  {plan.problem} on {plan.network}
+                </small>
+              </>
+            ),
           },
-          { title: "Network", value: ({ network }) => network, hidden: Boolean(scope.network) },
-          { title: "Problem", value: ({ problem }) => problem },
+          { title: "Network", value: ({ network }) => network, hidden: true },
+          { title: "Problem", value: ({ problem }) => problem, hidden: true },
           { title: "Objective", value: ({ objective }) => objective },
           { title: "Made", value: ({ created }) => created, show: ({ created }) => moment(created) },
           {

@@ -70,7 +70,7 @@ export function JobView({ id }: { id: string }) {
       )}
       <Figures
         figures={[
-          [`Best ${problem.objective} so far`, text(job.objective)],
+          ["Best so far", text(job.objective)],
           ["Bound", text(job.bound)],
           ["Gap", job.gap === null ? NOTHING : percent(job.gap)],
           ["Time", duration(seconds), `of ${duration(job.request.time_limit ?? 0)}`],
