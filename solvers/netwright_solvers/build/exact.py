@@ -8,15 +8,16 @@ from itertools import count
 import numpy as np
 
 from netwright_solvers.build.annealing import anneal
+from netwright_solvers.build.branching import Tree
 from netwright_solvers.build.ceilings import Ceilings
 from netwright_solvers.build.formulation import PeriodModel
 from netwright_solvers.build.heuristic import first_plans
 from netwright_solvers.build.infeasibility import checked_programme
 from netwright_solvers.build.instance import Instance
+from netwright_solvers.build.potential import MOST_JOBS
 from netwright_solvers.build.programme import Programme
 from netwright_solvers.build.schedules import Plans
 from netwright_solvers.build.sequences import Beam, Sweep, first_free_period
-from netwright_solvers.mip import solve_mip
 from netwright_solvers.search import Search
 
 Step = Callable[[], object]
@@ -76,12 +77,18 @@ class Rounds:
             yield from self._tighten(level)
 
     def in_general(self) -> Iterator[Step]:
-        size = self._programme.horizon * len(self._programme.tail)
+        programme = self._programme
+        untried = programme.horizon * len(programme.tail) <= LARGEST_MODEL
+        few = len(programme.instance.jobs) <= MOST_JOBS
+        tree = Tree(programme, self._ceilings, self._plans, self._search) if few else None
         yield from self._prices(PRICES[:7], None)
         for level in count():
             yield self._anneal(level)
             yield self._anneal(level)
-            if level == (0 if size < LARGEST_MODEL / 10 else 3) and size <= LARGEST_MODEL:
+            if tree and not tree.full:
+                yield partial(tree.grow, 10 * 4**level)
+            elif level >= 3 and untried:
+                untried = False
                 yield self._all_periods
             yield from self._tighten(level)
 
@@ -114,10 +121,4 @@ class Rounds:
                 yield partial(ceilings.probe, period, known, nodes=nodes)
 
     def _all_periods(self) -> None:
-        whole = PeriodModel(self._programme)
-        solve_mip(
-            whole.model,
-            self._search,
-            found=lambda values: self._plans.offer_starts(whole.starts(values)),
-            unit=whole.unit,
-        )
+        PeriodModel(self._programme).solve(self._plans, self._search)

@@ -8,8 +8,10 @@ from ortools.math_opt.python import mathopt
 
 from netwright_solvers.build.graph import SINK, SOURCE
 from netwright_solvers.build.programme import Programme
-from netwright_solvers.mip import Values
+from netwright_solvers.build.schedules import Plans
+from netwright_solvers.mip import Values, solve_mip
 from netwright_solvers.network import Ints
+from netwright_solvers.search import Search
 
 Built = Mapping[int, Any]
 """By job, a variable or 1 that says whether it is there. A job that is missing is not."""
@@ -94,9 +96,14 @@ class PeriodModel:
         choose_one_alternative(self.model, programme, started)
         weights = programme.instance.weights.tolist()
         self.model.maximize(mathopt.fast_sum(weights[t - 1] * flow for t, flow in self.flow.items()))
-        self.unit = scale_of(programme) * float(programme.instance.graph.unit)
 
-    def starts(self, values: Values) -> dict[int, int]:
+    def solve(self, plans: Plans, search: Search) -> None:
+        unit = scale_of(self._programme) * float(self._programme.instance.graph.unit)
+        solve_mip(
+            self.model, search, found=lambda values: plans.offer_starts(self._starts(values)), unit=unit
+        )
+
+    def _starts(self, values: Values) -> dict[int, int]:
         return {
             job: next((period for period, variable in by.items() if values[variable] > 0.5), 0)
             for job, by in self.started.items()

@@ -2,12 +2,46 @@
 
 import numpy as np
 
-from netwright_solvers.build.flows import Flow, flow_with, no_flow
+from netwright_solvers.build.flows import Flow, flow_with, no_flow, plain
 from netwright_solvers.build.programme import Programme, Terms
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Ints
 from netwright_solvers.replay import Decisions
 from netwright_solvers.search import Search
+
+
+@kernel
+def soonest(terms: Terms, job: int, start: Ints, free: Ints, clock: int, spent: int) -> int:
+    """The first period from `clock` on in which a job can start, or 0. `free` says when each crew is free."""
+    duration, room, latest = terms.duration, terms.room, terms.latest[job]
+    at = max(clock, terms.release[job], free[idlest(free)])
+    for place in range(terms.after_first[job], terms.after_first[job + 1]):
+        other = terms.after[place]
+        at = max(at, start[other] + duration[other] if start[other] else latest + 1)
+    for place in range(terms.rival_first[job], terms.rival_first[job + 1]):
+        if start[terms.rivals[place]]:
+            at = latest + 1
+    while at <= latest and terms.afford[at] < spent + terms.cost[job]:
+        at += 1
+    period = at
+    while at <= latest and period < at + duration[job]:
+        if room[period] < len(free):
+            busy = 0
+            for crew in range(len(free)):
+                busy += free[crew] > period
+            if busy >= room[period]:
+                at = period + 1
+        period += 1
+    return at if at <= latest else 0
+
+
+@kernel
+def idlest(free: Ints) -> int:
+    crew = 0
+    for other in range(len(free)):
+        if free[other] < free[crew]:
+            crew = other
+    return crew
 
 
 @kernel
@@ -17,38 +51,16 @@ def timetable(terms: Terms, order: Ints, start: Ints) -> bool:
     Any schedule's jobs, taken in order of start, get starts that are no later, so some order is the best.
     False if a job that a pin waits for is late.
     """
-    duration, room, afford = terms.duration, terms.room, terms.afford
     missing = 0
     for job in range(len(start)):
         start[job] = terms.pin[job]
         missing += terms.required[job]
     free = np.zeros(max(1, terms.crews), np.int64)
-    clock, spent = 1, 0
+    clock, spent = plain(1), plain(0)
     for job in order:
-        crew, latest = 0, terms.latest[job]
-        for other in range(len(free)):
-            if free[other] < free[crew]:
-                crew = other
-        at = max(clock, terms.release[job], free[crew])
-        for place in range(terms.after_first[job], terms.after_first[job + 1]):
-            other = terms.after[place]
-            at = max(at, start[other] + duration[other] if start[other] else latest + 1)
-        for place in range(terms.rival_first[job], terms.rival_first[job + 1]):
-            if start[terms.rivals[place]]:
-                at = latest + 1
-        while at <= latest and afford[at] < spent + terms.cost[job]:
-            at += 1
-        period = at
-        while at <= latest and period < at + duration[job]:
-            if room[period] < len(free):
-                busy = 0
-                for until in free:
-                    busy += until > period
-                if busy >= room[period]:
-                    at = period + 1
-            period += 1
-        if at <= latest:
-            start[job], free[crew], clock = at, at + duration[job], at
+        at = soonest(terms, job, start, free, clock, spent)
+        if at:
+            start[job], free[idlest(free)], clock = at, at + terms.duration[job], at
             spent += terms.cost[job]
             missing -= terms.required[job]
     return missing == 0

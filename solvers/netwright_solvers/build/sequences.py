@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.build.bundles import Found, Outlook, Sieve, expand, outlook_of, room_for
-from netwright_solvers.build.flows import Flow, Residual, flow_with, no_flow
+from netwright_solvers.build.flows import Flow, Residual, flow_with, no_flow, plain
 from netwright_solvers.build.programme import Programme, Terms
 from netwright_solvers.build.schedules import Plans
 from netwright_solvers.kernels import FAR, kernel
@@ -84,7 +84,7 @@ def expand_all(
     parent: Ints,
 ) -> tuple[int, int, float]:
     """Expand states while `found` has room. Gives how many, the successors' count and the best bound dropped."""
-    done, count, dropped = 0, time * 0, 0.0
+    done, count, dropped = 0, plain(0), 0.0
     while done < len(gained) and count + sieve.patience <= len(parent):
         before = count
         count, lost = expand(
