@@ -21,9 +21,9 @@ SPARSE = 4
 
 
 def solve(instance: Instance, search: Search) -> None:
-    begin(instance, search)
+    plan = begin(instance, search)
     if not search.over:
-        solve_by_parts(instance, search, _attempt, _solve)
+        solve_by_parts(instance, search, plan, _attempt, _solve)
 
 
 def _attempt(instance: Instance, search: Search) -> None:

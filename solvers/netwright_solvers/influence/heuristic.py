@@ -41,17 +41,23 @@ def solve(instance: Instance, search: Search) -> None:
         sweeps, idle = 2 * sweeps, idle + 1 if search.best == best else 0
 
 
-def begin(instance: Instance, search: Search) -> None:
-    """Offer a first plan and a first bound, or raise Infeasible. An earlier plan is repaired and offered too."""
+def begin(instance: Instance, search: Search) -> tuple[Flags, Flags]:
+    """Offer a first plan and a first bound, or raise Infeasible. Gives that plan's seeds and who is inverted.
+
+    An earlier plan is spread afresh, as the versions that it records may be out of date.
+    """
     fewest, cells = fewest_seeds(instance), silent_cells(instance)
     prove(instance, search, instance.seed_cost[fewest].sum())
     starts = [(fewest, np.zeros(instance.size, np.bool_))]
     if search.start:
         seed, inverted = chosen(search.start)
         starts.append((instance.reaching_everybody(seed), inverted))
-    for seed, inverted in starts:
-        if instance.within_limits(seed):
-            offer(instance, search, seed, _move_to(cells, instance, seed, inverted))
+    plans = [
+        (seed, _move_to(cells, instance, seed, ties)) for seed, ties in starts if instance.within_limits(seed)
+    ]
+    best = min(plans, key=lambda plan: instance.cost(*plan))
+    offer(instance, search, *best)
+    return best
 
 
 class LocalSearch:

@@ -19,18 +19,16 @@ MOST_PARTS = 500
 Method = Callable[[Instance, Search], None]
 
 
-def solve_by_parts(instance: Instance, search: Search, attempt: Method, solve: Method) -> None:
-    """`attempt` each component but the largest, and `solve` as one all that is then unproven.
-
-    The search must hold a plan already.
-    """
+def solve_by_parts(
+    instance: Instance, search: Search, plan: tuple[Flags, Flags], attempt: Method, solve: Method
+) -> None:
+    """From a plan's seeds and inverted, `attempt` each component but the largest; `solve` the unproven as one."""
     _, component = connected_components(instance.graph, connection="weak")
     sizes = np.bincount(component)
     if len(sizes) == 1 or instance.max_seeds < instance.size or instance.budget < instance.seed_cost.sum():
         solve(instance, search)
         return
-    assert search.decisions
-    seed, inverted = chosen(search.decisions)
+    seed, inverted = plan
     settled = sizes[component] == 1
 
     def run(method: Method, nodes: Flags, last: bool) -> bool:

@@ -160,6 +160,15 @@ def test_a_start_that_no_longer_holds_is_repaired():
     )
 
 
+def test_versions_that_a_start_records_are_not_believed():
+    links = [("a", "b", 1, 1), ("c", "d", 1, 1)]
+    costs = {"a": (1, 9), "b": (3, 9), "c": (1, 9), "d": (3, 9)}
+    yesterday = solve_here("influence", network_of(links, costs))
+    today = network_of([(source, target, -1, 1) for source, target, _, _ in links], costs)
+    plan = solve_here("influence", today, {"ties": "flipped"}, start=yesterday)
+    assert (plan.status, plan.objective) == ("optimal", 8)
+
+
 @pytest.mark.parametrize("costs", [{}, {"a": (4, 1)}, {"a": (4, 1), "b": (0, 0)}])
 def test_isolated_nodes_are_seeds(costs):
     plan = solve_here("influence", network_of([], costs))
