@@ -63,7 +63,9 @@ def _follow(
     while not findings.ended:
         if cancel and cancel.is_set():
             return StoppedBy.CANCELLED
-        if findings.clock.seconds >= time_limit + GRACE - max(0.0, (replay_seconds or 0.0) - GRACE):
+        # The limit is promised to within 2 s or 5%, so a slow replay may use part of that margin.
+        overrun = max(0.0, (replay_seconds or 0.0) + GRACE - max(1.5, 0.04 * time_limit))
+        if findings.clock.seconds >= time_limit + GRACE - overrun:
             return StoppedBy.TIME_LIMIT
         if message := child.receive(TICK):
             findings.take(*message)

@@ -37,14 +37,14 @@ def submit_job(body: Request) -> Accepted:
 @api.get("/jobs", responses={200: documents.Jobs})
 def list_jobs(query: JobPage) -> Response:
     """Jobs, the newest first. With `schedule`, that schedule's runs"""
-    found, total = database().read(lambda tx: jobs.select(tx, **query.model_dump()))
+    found, total = queue.list_jobs(database(), **query.model_dump())
     return page_of([job.to_dict() for job in found], total)
 
 
 @api.get("/jobs/<id>", responses={200: Job})
 def get_job(path: ById) -> dict[str, Any]:
     """One job, with its best and its bound so far"""
-    return database().read(lambda tx: jobs.find(tx, path.id)).to_dict()
+    return queue.get_job(database(), path.id).to_dict()
 
 
 @api.delete("/jobs/<id>", responses={200: Job})
@@ -59,7 +59,7 @@ def submit_sweep(body: sweeps.SweepRequest) -> Accepted:
     id_ = sweeps.submit_sweep(database(), body, by=BY)
     context().dispatcher.wake()
     return (
-        database().read(lambda tx: sweeps.describe_sweep(tx, id_)),
+        sweeps.describe_sweep(database(), id_),
         202,
         {"Location": f"{PREFIX}/sweeps/{id_}"},
     )
@@ -69,19 +69,17 @@ def submit_sweep(body: sweeps.SweepRequest) -> Accepted:
 def list_sweeps(query: SweepPage) -> Response:
     """Sweeps, the newest first"""
     ids = database().read(lambda tx: jobs.sweeps(tx, query.network))
-    return page_of(
-        database().read(lambda tx: [sweeps.describe_sweep(tx, id_) for id_ in query.of(ids)]), len(ids)
-    )
+    return page_of([sweeps.describe_sweep(database(), id_) for id_ in query.of(ids)], len(ids))
 
 
 @api.get("/sweeps/<id>", responses={200: documents.Sweep})
 def get_sweep(path: ById) -> dict[str, Any]:
     """One sweep, with the plan and the figures for each value"""
-    return database().read(lambda tx: sweeps.describe_sweep(tx, path.id))
+    return sweeps.describe_sweep(database(), path.id)
 
 
 @api.delete("/sweeps/<id>", responses={200: documents.Sweep})
 def cancel_sweep(path: ById) -> dict[str, Any]:
     """Cancel what is left of a sweep"""
     sweeps.cancel_sweep(database(), path.id)
-    return database().read(lambda tx: sweeps.describe_sweep(tx, path.id))
+    return sweeps.describe_sweep(database(), path.id)

@@ -20,10 +20,10 @@ def list_(
     as_json: Json = False,
 ) -> None:
     """List jobs, the newest first, with what each did and why."""
-    from netwright.graph import jobs
+    from netwright.jobs.queue import list_jobs
 
     with connect() as database:
-        found, _ = database.read(lambda tx: jobs.select(tx, network=network, schedule=schedule, limit=limit))
+        found, _ = list_jobs(database, network=network, schedule=schedule, limit=limit)
     if as_json:
         print_json([job.to_dict() for job in found])
     elif not found:

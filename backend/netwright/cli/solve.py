@@ -31,6 +31,8 @@ def solve(
     from netwright_solvers.registry import problem_named
 
     problem_named(problem).method(solving.method)
+    if output:
+        formats.format_for(output)
     arguments = solving.arguments()
     network = reading.read(sources)
     with live_progress(solving.time_limit) as progress:

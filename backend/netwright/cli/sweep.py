@@ -49,7 +49,7 @@ def sweep(
     with connect() as database:
         id_ = submit_sweep(database, request, by=operator())
         _see_through(database, id_)
-        document = database.read(lambda tx: describe_sweep(tx, id_))
+        document = describe_sweep(database, id_)
     if as_json:
         print_json(document)
     else:
@@ -69,7 +69,7 @@ def _see_through(database: "Database", id_: str) -> None:
         well = time.monotonic()
         while True:
             try:
-                jobs = database.read(lambda tx: sweep_jobs(tx, id_))
+                jobs = sweep_jobs(database, id_)
                 if all(job.ended for job in jobs):
                     return
                 status.update(

@@ -1,7 +1,7 @@
 """Job records. A server holds a running job by a claim, whose lease it must keep renewing."""
 
 import secrets
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, Literal
 
 from pydantic import Field
@@ -82,6 +82,16 @@ def select(tx: Tx, *, offset: int = 0, limit: int | None = None, **filters: Any)
         strict=True
     )
     return [Job.of(properties) for properties in found], total
+
+
+def settle(tx: Tx, found: list[Job]) -> None:
+    """Wait out the commits of jobs that have just ended, so that the plans they name can be found.
+
+    Neo4j shows a commit piece by piece, the indexes last; the job's lock is released only after all of it.
+    """
+    recent = datetime.now(UTC) - timedelta(seconds=LEASE_SECONDS)
+    for id_ in sorted(job.id for job in found if job.plan and job.finished and job.finished > recent):
+        tx.run(statement("jobs/lock"), id=id_).consume()
 
 
 def sweeps(tx: Tx, network: str | None) -> list[str]:

@@ -1,4 +1,4 @@
-"""Submit and cancel jobs. A job is checked, and stored, before it is acknowledged."""
+"""Submit, follow and cancel jobs. A job is checked, and stored, before it is acknowledged."""
 
 from datetime import UTC, datetime
 from typing import Any
@@ -39,6 +39,18 @@ def submit(database: Database, request: Request, *, by: str) -> Job:
     job = new_job(request, by=by)
     enqueue(database, [job])
     return job
+
+
+def get_job(database: Database, id_: str) -> Job:
+    job = database.read(lambda tx: jobs.find(tx, id_))
+    database.write(lambda tx: jobs.settle(tx, [job]))
+    return job
+
+
+def list_jobs(database: Database, **filters: Any) -> tuple[list[Job], int]:
+    found, total = database.read(lambda tx: jobs.select(tx, **filters))
+    database.write(lambda tx: jobs.settle(tx, found))
+    return found, total
 
 
 def cancel(database: Database, id_: str) -> Job:

@@ -1,16 +1,16 @@
 """One problem over a list of values: a group of jobs whose plans are for comparing, not for publishing."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from pydantic import Field
 
-from netwright.graph import jobs, plans
+from netwright.graph import plans
 from netwright.graph.database import Database
 from netwright.graph.jobs import Job
 from netwright.graph.pull import pull_whole
-from netwright.graph.transactions import Tx
-from netwright.jobs.queue import cancel, enqueue, new_job
+from netwright.jobs.queue import cancel, enqueue, list_jobs, new_job
 from netwright.planning.request import Request
 from netwright.planning.run import new_id
 from netwright_solvers.errors import InputError, NotFoundError
@@ -58,22 +58,22 @@ def submit_sweep(database: Database, sweep: SweepRequest, *, by: str) -> str:
     return id_
 
 
-def sweep_jobs(tx: Tx, id_: str) -> list[Job]:
-    found, _ = jobs.select(tx, sweep=id_)
+def sweep_jobs(database: Database, id_: str) -> list[Job]:
+    found, _ = list_jobs(database, sweep=id_)
     if not found:
         raise NotFoundError(f'There is no sweep "{id_}". See: netwright jobs list')
     return found[::-1]
 
 
-def describe_sweep(tx: Tx, id_: str) -> dict[str, Any]:
+def describe_sweep(database: Database, id_: str) -> dict[str, Any]:
     """Its runs in the order of the values, each with its job, its plan, and that plan's figures."""
-    found = sweep_jobs(tx, id_)
+    found = sweep_jobs(database, id_)
     first, runs = found[0], []
     for job in found:
         run = {"value": job.sweep_value, "job": job.id, "state": job.state, "error": job.error}
         run |= {"plan": None, "figures": {}}
         with suppress(NotFoundError):
-            plan = plans.find(tx, job.plan or "", decisions=False)
+            plan = database.read(partial(plans.find, id_=job.plan or "", decisions=False))
             figures = {key: plan.summary.get(key) for key in problem_named(plan.problem).figures}
             run |= {"plan": plan.to_brief(), "figures": figures}
         runs.append(run)
@@ -89,5 +89,5 @@ def describe_sweep(tx: Tx, id_: str) -> dict[str, Any]:
 
 
 def cancel_sweep(database: Database, id_: str) -> None:
-    for job in reversed(database.read(lambda tx: sweep_jobs(tx, id_))):  # The queued ones first.
+    for job in reversed(sweep_jobs(database, id_)):  # The queued ones first.
         cancel(database, job.id)

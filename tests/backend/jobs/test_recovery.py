@@ -164,8 +164,9 @@ def publish_held_up(server, network):
         ).consume()
         blocked = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status"
         yield lambda: eventually(lambda: driver.execute_query(blocked).records)
-        with suppress(neo4j.exceptions.DriverError, neo4j.exceptions.Neo4jError):
-            session.close()
+        for held in (transaction, session):
+            with suppress(neo4j.exceptions.DriverError, neo4j.exceptions.Neo4jError):
+                held.close()
 
 
 @pytest.mark.parametrize("victim", ["server", "neo4j"])
