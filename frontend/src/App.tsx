@@ -2,7 +2,7 @@
 
 import { LogOut, Moon, Sun } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import { useEffect, useErrorBoundary, useMemo } from "preact/hooks";
+import { useEffect, useErrorBoundary, useMemo, useRef } from "preact/hooks";
 import { setToken, SIGNED_OUT } from "./api/client";
 import { Session, useGet } from "./api/hooks";
 import type { Access, Problem } from "./api/types";
@@ -41,6 +41,13 @@ export function App() {
     addEventListener(SIGNED_OUT, reload);
     return () => removeEventListener(SIGNED_OUT, reload);
   }, [reload]);
+
+  // A new view takes the keyboard's focus, as a new page would.
+  const main = useRef<HTMLElement>(null);
+  useEffect(() => {
+    const element = main.current;
+    return () => element?.focus({ preventScroll: true });
+  }, [pathname]);
 
   const { section, view } = resolve(pathname);
   let content = <Waiting on={[access, problems]} what="Netwright" />;
@@ -86,7 +93,7 @@ export function App() {
           </button>
         )}
       </header>
-      <main id="view" tabIndex={-1}>
+      <main ref={main} id="view" tabIndex={-1}>
         {content}
       </main>
     </Session.Provider>

@@ -6,6 +6,9 @@ import "./styles/base.css";
 import "./styles/controls.css";
 import "./styles/layout.css";
 import "./styles/table.css";
+import "./styles/states.css";
+import "./styles/map.css";
+import "./styles/chart.css";
 import "./styles/drawing.css";
 import "./styles/views.css";
 

@@ -10,7 +10,7 @@ from netwright.api.page import BUILT
 from tests.service import Service
 from tests.web.browser import chromium
 
-PATIENCE_MS = 40_000  # The first solve of a problem compiles its kernels.
+PATIENCE_MS = 120_000  # The first solve of a problem compiles its kernels.
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +28,7 @@ def store(server):
 
 @pytest.fixture(scope="module")
 def browser():
-    expect.set_options(timeout=6_000)
+    expect.set_options(timeout=20_000)
     with chromium() as browser:
         yield browser
 

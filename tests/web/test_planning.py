@@ -1,6 +1,7 @@
 """From a file to a published plan, and every problem's plan on the screen."""
 
 import re
+import uuid
 from xml.etree import ElementTree
 
 import pytest
@@ -25,9 +26,11 @@ from tests.web.steps import (
 )
 
 
-@pytest.fixture
-def railway(store, service, name, tmp_path):
-    store_railway(store, name, tmp_path)
+@pytest.fixture(scope="module")
+def railway(store, service, tmp_path_factory):
+    """The id of a published plan, for tests that publish no other."""
+    name = f"railway-{uuid.uuid4().hex[:8]}"
+    store_railway(store, name, tmp_path_factory.mktemp("railway"))
     return planned(service, "build", name, params=PARAMS)
 
 

@@ -8,7 +8,7 @@ export const AXIS_HEIGHT = 40;
 
 export function TimeAxis({ frame, top, bottom }: { frame: Frame; top: number; bottom: number }) {
   const { calendar, x, step, right } = frame;
-  const parts = Array.from({ length: calendar.periods }, (_, index) => calendar.parts(index + 1));
+  const { parts } = calendar;
   const stretches = parts.flatMap(([, words], index) =>
     words && words !== parts[index - 1]?.[1] ? [{ words, period: index + 1 }] : [],
   );

@@ -87,6 +87,8 @@ export class Calendar {
   readonly periods: number;
   /** What a period is called. */
   readonly noun: string;
+  /** Each period's name in two parts: the short one, and the longer stretch that it lies in. */
+  readonly parts: [string, string][];
   private readonly dates: string[] | null;
 
   constructor(plan: Plan) {
@@ -94,14 +96,14 @@ export class Calendar {
     this.periods = flow.length;
     this.dates = dates;
     this.noun = String(plan.params.period ?? "period");
+    this.parts = flow.map((_, index) => this.inParts(index + 1));
   }
 
   date(period: number): string | undefined {
     return this.dates?.[period - 1];
   }
 
-  /** A period's name in two parts: the short one, and the longer stretch that it lies in. */
-  parts(period: number): [string, string] {
+  private inParts(period: number): [string, string] {
     const date = this.date(period);
     if (!date) return [String(period), ""];
     const [year, month] = date.split("-");
@@ -112,7 +114,7 @@ export class Calendar {
   }
 
   name(period: number): string {
-    return this.date(period) ? this.parts(period).join(" ").trim() : `Period ${period}`;
+    return this.date(period) ? this.inParts(period).join(" ").trim() : `Period ${period}`;
   }
 
   /** The period's first day, or its name if there are no dates. */

@@ -5,6 +5,7 @@ import type { Subject } from "../drawings/drawing";
 import { Culprits, Decisions } from "./Decisions";
 import type { Draft } from "./pins";
 import { hasDecisions } from "./status";
+import { SummaryTables } from "./SummaryTables";
 
 /** Any plan, in the way that suits it. With a draft, it can be pinned. */
 export function Drawn({ subject, before, draft }: { subject: Subject; before?: Plan; draft?: Draft }) {
@@ -13,6 +14,9 @@ export function Drawn({ subject, before, draft }: { subject: Subject; before?: P
   return isSchedule(plan.problem) ? (
     <BuildSchedule plan={plan} graph={graph} before={before} draft={draft} />
   ) : (
-    <Decisions subject={subject} draft={draft} />
+    <>
+      <Decisions subject={subject} draft={draft} />
+      <SummaryTables subject={subject} />
+    </>
   );
 }
