@@ -72,7 +72,7 @@ def enter(ledger: Ledger, state: Ints, link_of: Ints, shortcut: Ints) -> int:
 
 @kernel
 def draw_shortcut(roads: Roads, alone: Shortcuts, shortcut: Ints, watched: Flags) -> None:
-    """Write the distances along one shortcut into an empty table and watch its nodes, or wipe both if they are there."""
+    """Write the distances along a shortcut into an empty table and watch its nodes, or wipe both if there."""
     arcs, on = roads.out, not watched[roads.out.tail[shortcut[0]]]
     for first in range(len(shortcut)):
         a, length, two_way = arcs.tail[shortcut[first]], 0, True
