@@ -49,7 +49,7 @@ def look_ahead(
     clock: int,
 ) -> tuple[int, float, float, float]:
     """A status; the gain from `since` to `clock`; and the gain from then on, by stopping and at most."""
-    worth, index, sets = terms.worth, potential.index, potential.jobs
+    worth, table, sets = terms.worth, potential.table, potential.jobs
     gained, stopping, most = 0.0, 0.0, 0.0
     change, row = since, 0
     for period in range(since, len(worth) - 1):
@@ -60,7 +60,7 @@ def look_ahead(
                     jobs |= 1 << job
                 elif start[job]:
                     change = min(change, start[job] + terms.duration[job])
-            row = index[slot_of(index, sets, jobs)]
+            row = table[slot_of(table, sets, jobs)]
             if row < 0 or potential.pending[row]:
                 row = row_of(potential, residual, flow, jobs)
             if row < 0:

@@ -63,7 +63,9 @@ def required_order(programme: Programme, search: Search) -> Ints | None:
     if solve_cpsat(model, search, found=keep, workers=1) == cp_model.INFEASIBLE:
         instance = programme.instance
         waiting = [
-            job for job in np.flatnonzero(terms.pin) if terms.required[list(instance.jobs[job].after)].any()
+            job
+            for job in np.flatnonzero(terms.pin).tolist()
+            if terms.required[list(instance.jobs[job].after)].any()
         ]
         means = "the crews" if instance.budget is None else "the crews and the budget"
         raise rules.broken(

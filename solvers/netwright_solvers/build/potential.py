@@ -23,7 +23,7 @@ FULL, BUSY = -1, -2
 
 
 class Potential(NamedTuple):
-    index: Ints
+    table: Ints
     """A hash table of rows; -1 where it is empty."""
     used: Ints
     """The rows in use, and how many may be before the caller wants a look at the clock."""
@@ -49,7 +49,7 @@ def potential_of(programme: Programme, total_work: int) -> Potential:
         rivals[job] = sum(1 << other for other in jobs[job].excludes)
     rows = min(MOST_SETS, 2 ** len(jobs) + 1)
     return Potential(
-        index=np.full(4 << rows.bit_length(), -1),
+        table=np.full(4 << rows.bit_length(), -1),
         used=np.zeros(2, np.int64),
         jobs=np.empty(rows, np.int64),
         pending=np.empty(rows, np.int64),
@@ -64,10 +64,10 @@ def potential_of(programme: Programme, total_work: int) -> Potential:
 
 
 @kernel
-def slot_of(index: Ints, sets: Ints, jobs: int) -> int:
-    slot = (jobs * SCATTER >> 32) & (len(index) - 1)
-    while index[slot] >= 0 and sets[index[slot]] != jobs:
-        slot = (slot + 1) & (len(index) - 1)
+def slot_of(table: Ints, sets: Ints, jobs: int) -> int:
+    slot = (jobs * SCATTER >> 32) & (len(table) - 1)
+    while table[slot] >= 0 and sets[table[slot]] != jobs:
+        slot = (slot + 1) & (len(table) - 1)
     return slot
 
 
@@ -97,16 +97,16 @@ def new_row(potential: Potential, residual: Residual, flow: Flow, jobs: int) -> 
 @kernel
 def row_of(potential: Potential, residual: Residual, flow: Flow, wanted: int) -> int:
     """The set's finished row; FULL if there is no room for it, BUSY if it needs another call."""
-    index, sets, pending, most = potential.index, potential.jobs, potential.pending, potential.most
+    table, sets, pending, most = potential.table, potential.jobs, potential.pending, potential.most
     stack, depth, row = np.full(MOST_JOBS + 2, wanted, np.int64), 0, FULL
     while depth >= 0:
         jobs = stack[depth]
-        slot = slot_of(index, sets, jobs)
-        if index[slot] < 0:
+        slot = slot_of(table, sets, jobs)
+        if table[slot] < 0:
             if potential.used[0] >= min(len(sets), potential.used[1]):
                 return FULL if potential.used[0] == len(sets) else BUSY
-            index[slot] = new_row(potential, residual, flow, jobs)
-        row = index[slot]
+            table[slot] = new_row(potential, residual, flow, jobs)
+        row = table[slot]
         if not pending[row]:
             depth -= 1
             continue
@@ -119,7 +119,7 @@ def row_of(potential: Potential, residual: Residual, flow: Flow, wanted: int) ->
                 work, clash = work + potential.work[other], clash | potential.rivals[other] & more
                 grains += 0 if jobs >> other & 1 else potential.work[other] // potential.grain
         if not clash and work <= potential.total_work:
-            child = index[slot_of(index, sets, more)]
+            child = table[slot_of(table, sets, more)]
             if child < 0 or pending[child]:
                 depth += 1
                 stack[depth] = more

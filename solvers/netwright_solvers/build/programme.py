@@ -105,7 +105,7 @@ def _terms(instance: Instance) -> Terms:
     duration, cost = _ints(job.duration for job in jobs), _ints(job.cost for job in jobs)
     pin = _ints(job.pin or 0 for job in jobs)
     room, pinned_cost = np.full(horizon + 2, instance.crews), np.zeros(horizon + 2, np.int64)
-    for index in np.flatnonzero(pin):
+    for index in np.flatnonzero(pin).tolist():
         room[pin[index] : pin[index] + duration[index]] -= 1
         pinned_cost[pin[index] :] += cost[index]
     total, budget = int(cost.sum()), instance.budget
@@ -121,7 +121,7 @@ def _terms(instance: Instance) -> Terms:
         barred = job.barred or not instance.crews or certain[list(job.excludes)].any()
         earliest = horizon + 1 if barred else max(job.earliest, instance.as_of, paid, *waits)
         release[index] = job.pin or min(earliest, horizon + 1)
-    for index in np.flatnonzero(certain)[::-1]:
+    for index in np.flatnonzero(certain)[::-1].tolist():
         for other in jobs[index].after:
             latest[other] = pin[other] or min(latest[other], latest[index] - duration[other])
     weights = np.concatenate([[0.0], instance.weights * float(instance.graph.unit), [0.0]])

@@ -119,7 +119,9 @@ class Plans:
         by_period = np.maximum.accumulate(by_period)
         # A flow that holds without a job at each rise holds throughout.
         rises = np.flatnonzero(np.diff(by_period)) + 1
-        awaited = {other for job in np.flatnonzero(programme.terms.pin) for other in self._after(job)}
+        awaited = {
+            other for job in np.flatnonzero(programme.terms.pin).tolist() for other in self._after(job)
+        }
         for job in order[::-1].tolist():
             due, ready[job] = ready[job], end
             later = rises[np.searchsorted(rises, due) :]

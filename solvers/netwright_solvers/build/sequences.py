@@ -195,7 +195,9 @@ class Sweep:
         self._expanded += len(states.rank)
 
     def _collect(self, count: int, parent: Ints) -> None:
-        built, time, flow, gained, bound, rank = (column[:count] for column in self._found)
+        found = self._found
+        built, time, flow = found.built[:count], found.time[:count], found.flow[:count]
+        gained, bound, rank = found.gained[:count], found.bound[:count], found.rank[:count]
         value = gained + flow * self._outlook.worth[time]
         if value[best := np.argmax(value)] > self._best[0]:
             self._best = (float(value[best]), int(parent[best]), built[best].copy())
