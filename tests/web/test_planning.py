@@ -195,7 +195,7 @@ def test_cancelled_run_shows_its_progress_and_keeps_its_best_plan(page, store, s
 def test_every_problems_plan_is_drawn_and_tied_to_its_table(page, store, service, name, problem):
     example = next(example for example in examples() if example.problem == problem)
     store.import_network(name, netwright.read(example.folder))
-    id_ = planned(service, problem, name, time_limit=1.5, workers=1)
+    id_ = planned(service, problem, name, method="heuristic", time_limit=1, workers=1)
     page.goto(f"/plans/{id_}")
     expect(title(page)).to_contain_text(service.get(f"plans/{id_}")["headline"])
     assert page.get_by_label("Legend").get_by_role("listitem").count() >= 2
@@ -221,7 +221,7 @@ def test_every_problems_plan_is_drawn_and_tied_to_its_table(page, store, service
 def test_problem_without_a_drawing_is_drawn_from_its_declaration(page, store, service, name):
     """The real replies for a tree, under a name that the page has never heard of."""
     store.import_network(name, netwright.read("example:campus"))
-    id_ = planned(service, "tree", name, time_limit=0.5, workers=1)
+    id_ = planned(service, "tree", name, method="heuristic", time_limit=1, workers=1)
 
     def rename(route):
         reply = route.fetch()
