@@ -37,7 +37,7 @@ def _discard(home):
 
 @pytest.fixture(scope="session")
 def server():
-    """The suite's running server. A test that stops or kills a server must start one of its own."""
+    """The suite's running server. A test that stops or kills a server overrides this with `own_server`."""
     from netwright.graph.server.process import LocalServer
 
     server = LocalServer()
@@ -45,11 +45,23 @@ def server():
     return server
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
+def own_server(tmp_path_factory):
+    """A server for one test file alone, which may kill it, empty it or restore it."""
+    from netwright.graph.server.process import LocalServer
+
+    server = LocalServer(tmp_path_factory.mktemp("home"))
+    server.start()
+    yield server
+    server.stop()
+
+
+@pytest.fixture(scope="module")
 def database(server):
     from netwright.graph.database import Database
 
-    with Database.open() as database:
+    with Database(server.login(), server) as database:
+        database.migrate()
         yield database
 
 

@@ -17,6 +17,7 @@ def main() -> None:
         logging.basicConfig(level=logging.WARNING)
         for package in ("netwright", "netwright_solvers"):
             logging.getLogger(package).setLevel(logging.DEBUG)
+    _keep_stdout_for_results()
     try:
         app(prog_name="netwright")
     except Exception as error:
@@ -27,3 +28,10 @@ def main() -> None:
             message = f"Netwright failed: {error!r}. Run it again with NETWRIGHT_DEBUG=1 for the details."
         err.print(printable(message), style="red")
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _keep_stdout_for_results() -> None:
+    """HiGHS, which some replays use, prints stray lines to descriptor 1. Send those to standard error."""
+    if sys.stdout and sys.stderr:
+        sys.stdout = open(os.dup(1), "w", buffering=1, encoding=sys.stdout.encoding, errors="replace")  # noqa: PTH123, SIM115
+        os.dup2(2, 1)

@@ -98,6 +98,17 @@ def test_a_network_and_its_plans_from_import_to_delete(netwright, files, name, t
     netwright("plans", "show", first, status=2)
 
 
+def test_what_a_library_prints_stays_out_of_the_json():
+    script = (
+        "import os, atexit; atexit.register(os.write, 1, b'stray'); from netwright.cli import main; main()"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, "problems", "--json"], capture_output=True, check=True
+    )
+    assert json.loads(done.stdout)["hazmat"]["methods"]["auto"]["exact"]
+    assert done.stderr == b"stray"
+
+
 def test_help_loads_no_solver():
     script = (
         "import sys, atexit; atexit.register(lambda: print(*sys.modules, file=sys.stderr));"

@@ -13,8 +13,6 @@ import psutil
 import pytest
 
 from netwright.graph import jobs
-from netwright.graph.database import Database
-from netwright.graph.server.process import LocalServer
 from netwright.jobs import queue
 from tests.networks import hard_roads, roads
 from tests.service import Service, eventually, is_running, solvers_of
@@ -23,18 +21,8 @@ SECONDS = 4
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    server = LocalServer(tmp_path_factory.mktemp("recovery"))
-    server.start()
-    yield server
-    server.stop()
-
-
-@pytest.fixture(scope="module")
-def database(server):
-    with Database(server.login(), server) as database:
-        database.migrate()
-        yield database
+def server(own_server):
+    return own_server
 
 
 @pytest.fixture(scope="module")

@@ -37,7 +37,7 @@ FIXED_SETTINGS = {
 
 JAVA_OPTIONS = [
     *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in ("java.nio", "java.io", "sun.nio.ch")),
-    # An import is one transaction, held on the heap. This is a ceiling: an idle server gives memory back.
+    # A publish is one transaction, held on the heap. This is a ceiling: an idle server gives memory back.
     "-XX:MaxRAMPercentage=50",
     "-XX:+UseG1GC",
     "-XX:G1PeriodicGCInterval=300000",
