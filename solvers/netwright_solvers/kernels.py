@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from filelock import FileLock
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 from netwright_solvers.arcs import Arcs
 from netwright_solvers.network import Flags, Ints
@@ -22,7 +25,25 @@ def kernel(function: F) -> F:
 
     Numba notices a change to a kernel's own file only: after editing one that others call, `make clean`.
     """
-    return cast("F", numba.njit(cache=True, nogil=True)(function))
+    compiled = numba.njit(nogil=True)(function)
+    compiled._cache = _SharedCache(function)
+    return cast("F", compiled)
+
+
+class _SharedCache(FunctionCache):
+    """Numba's cache, with a lock. It writes an index and then the code, and numbers the files as it goes, so two
+    solves that compile at once could leave the index pointing at the other's code."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with self._lock():
+            return super().load_overload(sig, target_context)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with self._lock():
+            super().save_overload(sig, data)
+
+    def _lock(self) -> FileLock:
+        return FileLock(Path(self.cache_path) / "kernels.lock")
 
 
 @contextmanager

@@ -37,7 +37,7 @@ def solve_mip(
     proves: bool = True,
     hint: Values | None = None,
     seconds: float = math.inf,
-    nodes: int | None = None,
+    **parameters: Any,
 ) -> Outcome:
     """Solve with HiGHS, or with SCIP if `scip` or `lazy` is given.
 
@@ -45,6 +45,7 @@ def solve_mip(
     `lazy` gives the constraints that a whole-number solution breaks; HiGHS would silently ignore them.
     The model's objective × `unit` is the problem's: keep its coefficients near 1 to 1e6, because solvers'
     tolerances are absolute. Its bounds are proven only if `proves`, so turn that off for a restricted model.
+    `parameters` are MathOpt's.
     """
     scip = scip or lazy is not None
     worst = math.inf if model.objective.is_maximize else -math.inf
@@ -74,7 +75,7 @@ def solve_mip(
                 relative_gap_tolerance=0.5 * search.gap,
                 absolute_gap_tolerance=0,
                 random_seed=search.seed,
-                node_limit=nodes,
+                **parameters,
             ),
             model_params=mathopt.ModelSolveParameters(
                 solution_hints=[mathopt.SolutionHint(variable_values=dict(hint))] if hint else []

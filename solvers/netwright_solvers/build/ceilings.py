@@ -80,7 +80,7 @@ class Ceilings:
         return model, flow, mathopt.fast_sum(int(terms.duration[job]) * built[job] for job in built)
 
     def _solve(self, model: mathopt.Model, nodes: int | None) -> Outcome:
-        return solve_mip(model, self._search, proves=False, nodes=nodes)
+        return solve_mip(model, self._search, proves=False, node_limit=nodes)
 
     def _lower(self, most: Floats) -> None:
         """Flows are whole numbers of units, and never fall from one period to the next."""

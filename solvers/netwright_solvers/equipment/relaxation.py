@@ -44,7 +44,7 @@ class Relaxation:
     def tighten(self, seconds: float) -> None:
         """Solve once more: with a larger limit on nodes, or without the design that came out last time."""
         search = self._search
-        outcome = solve_mip(self._model, search, unit=self._unit, nodes=self._nodes, seconds=seconds)
+        outcome = solve_mip(self._model, search, unit=self._unit, node_limit=self._nodes, seconds=seconds)
         if outcome.infeasible:
             raise no_choice_fits(self._instance)
         search.prove(round_up(outcome.bound, self._step))

@@ -1,12 +1,9 @@
 """The method `auto`: quick plans, then a relaxation that takes in links until its best solution is a plan."""
 
-from collections.abc import Callable
-from datetime import timedelta
-
 import numpy as np
 from ortools.math_opt.python import mathopt
 
-from netwright_solvers.mip import Values
+from netwright_solvers.mip import Values, solve_mip
 from netwright_solvers.network import Flags, Floats
 from netwright_solvers.search import Search
 from netwright_solvers.supply.graph import Graph, graph_of
@@ -49,45 +46,16 @@ def _solve_relaxation(graph: Graph, search: Search, prices: Floats, peak: Floats
         if graph.offer(search, flow.astype(np.int64)) == np.inf:
             complete(graph, search, flow, prices)
 
-    result = _branch(relaxation, search, found, None if best is None else relaxation.values_of(best))
-    if result.termination.reason is mathopt.TerminationReason.INFEASIBLE and best is None:
-        raise no_tree(graph.instance)
-    if not result.has_primal_feasible_solution():
-        return []
-    found(result.variable_values())
-    search.prove(result.termination.objective_bounds.dual_bound * graph.unit)
-    return relaxation.stubs_in(result.variable_values())
-
-
-def _branch(
-    relaxation: Relaxation, search: Search, found: Callable[[Values], None], hint: Values | None
-) -> mathopt.SolveResult:
-    """SCIP without its own cuts and heuristics, which here cost ten times what they save."""
-
-    def check(data: mathopt.CallbackData) -> mathopt.CallbackResult:
-        result = mathopt.CallbackResult(terminate=search.over)
-        for row in relaxation.broken_by(data.solution):
-            result.add_lazy_constraint(row)
-        if not result.generated_constraints:
-            found(data.solution)
-        return result
-
-    return mathopt.solve(
+    outcome = solve_mip(
         relaxation.model,
-        mathopt.SolverType.GSCIP,
-        params=mathopt.SolveParameters(
-            time_limit=timedelta(seconds=min(search.remaining, 1e8)),
-            relative_gap_tolerance=0.1 * search.gap,
-            absolute_gap_tolerance=0,
-            random_seed=search.seed,
-            cuts=mathopt.Emphasis.OFF,
-            heuristics=mathopt.Emphasis.OFF,
-        ),
-        model_params=mathopt.ModelSolveParameters(
-            solution_hints=[mathopt.SolutionHint(variable_values=dict(hint))] if hint else []
-        ),
-        callback_reg=mathopt.CallbackRegistration(
-            events={mathopt.Event.MIP_SOLUTION}, add_lazy_constraints=True
-        ),
-        cb=check,
+        search,
+        found=found,
+        lazy=relaxation.broken_by,
+        unit=graph.unit,
+        hint=None if best is None else relaxation.values_of(best),
+        cuts=mathopt.Emphasis.OFF,  # Here SCIP's own cuts and heuristics cost ten times what they save.
+        heuristics=mathopt.Emphasis.OFF,
     )
+    if outcome.infeasible and best is None:
+        raise no_tree(graph.instance)
+    return [] if outcome.values is None else relaxation.stubs_in(outcome.values)
