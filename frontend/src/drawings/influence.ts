@@ -41,7 +41,7 @@ export const influence: Drawing = {
   times: ({ plan, graph }) =>
     ((plan.summary.spread as { time?: number[] } | undefined)?.time ?? []).map((time) => [
       time,
-      `After ${amount(time, graph.units["link.delay"])}`,
+      `Time ${amount(time, graph.units["link.delay"])}`,
     ]),
   scene(subject, { selection, time = Infinity }) {
     const { nodes } = subject.plan;
