@@ -25,8 +25,8 @@ def kernel(function: F) -> F:
 
     Numba notices a change to a kernel's own file only: after editing one that others call, `make clean`.
     """
-    compiled = numba.njit(nogil=True)(function)
-    compiled._cache = _SharedCache(function)
+    compiled: Any = numba.njit(nogil=True)(function)
+    compiled._cache = _SharedCache(function)  # type: ignore[no-untyped-call]
     return cast("F", compiled)
 
 
@@ -36,11 +36,11 @@ class _SharedCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with self._lock():
-            return super().load_overload(sig, target_context)
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with self._lock():
-            super().save_overload(sig, data)
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
     def _lock(self) -> FileLock:
         return FileLock(Path(self.cache_path) / "kernels.lock")

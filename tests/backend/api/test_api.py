@@ -51,8 +51,14 @@ class CheckedService(Service):
 
 
 @pytest.fixture(scope="module")
+def server(own_server):
+    """Any dispatcher on the suite's database would take these tests' jobs."""
+    return own_server
+
+
+@pytest.fixture(scope="module")
 def api(server, tmp_path_factory):
-    environment = {**os.environ, "NETWRIGHT_UPLOAD_MB": "1"}
+    environment = {**os.environ, "NETWRIGHT_HOME": str(server.home), "NETWRIGHT_UPLOAD_MB": "1"}
     with CheckedService(environment, tmp_path_factory.mktemp("api") / "log") as service:
         eventually(lambda: service.call("GET", "health").status == 200)
         yield service

@@ -19,6 +19,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")  # Dask leave
 
 
 @pytest.fixture(scope="module")
+def server(own_server):
+    """Any dispatcher on the suite's database would take these tests' jobs."""
+    return own_server
+
+
+@pytest.fixture(scope="module")
 def dispatcher(database):
     with Dispatcher(database) as dispatcher:
         yield dispatcher
