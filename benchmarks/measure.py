@@ -1,5 +1,6 @@
 """One timed solve."""
 
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +24,8 @@ class Run:
     """The best objective after `EARLY_SECONDS`."""
     megabytes: float
     """The most that the solver's process held."""
+    overrun: float
+    """Seconds from the limit until the replayed plan was handed back."""
 
     @property
     def settled(self) -> bool:
@@ -47,11 +50,13 @@ class Run:
 
 def measure(problem: str, network: Network, method: str, limit: float, **options: Any) -> Run:
     early: float | None = None
-    peak = 0
+    peak, clock_zero = 0, time.monotonic()
     children: list[psutil.Process] = []
 
     def watch(progress: Progress) -> None:
-        nonlocal early, peak, children
+        nonlocal early, peak, children, clock_zero
+        if not progress.preparing:
+            clock_zero = time.monotonic() - progress.seconds
         if progress.seconds <= EARLY_SECONDS:
             early = progress.objective
         children = children or psutil.Process().children()
@@ -59,4 +64,5 @@ def measure(problem: str, network: Network, method: str, limit: float, **options
             peak = max(peak, sum(child.memory_info().rss for child in children))
 
     plan = netwright.solve(problem, network, method=method, time_limit=limit, progress=watch, **options)
-    return Run(method, plan, limit, plan.objective if plan.seconds <= EARLY_SECONDS else early, peak / 2**20)
+    early = plan.objective if plan.seconds <= EARLY_SECONDS else early
+    return Run(method, plan, limit, early, peak / 2**20, time.monotonic() - clock_zero - limit)

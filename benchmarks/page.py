@@ -54,7 +54,7 @@ def gaps(times: list[float]) -> list[float]:
 
 def main() -> None:
     if SHARED is None:
-        sys.exit("This needs the public data sets in ../shared.")
+        sys.exit("This needs the public data sets in a folder `shared` beside the repository.")
     source = SHARED / "data" / "signed-snap" / "soc-sign-bitcoinalpha.csv"
     network = netwright.read(source, directed=True, defaults={"node.seed_cost": 10, "node.penalty": 1})
     with scratch_server() as server, netwright.connect() as store:

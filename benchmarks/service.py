@@ -60,8 +60,11 @@ def main(seconds: float) -> None:
             job = service.submit(problem="hazmat", network="solved", time_limit=10 * seconds)
             service.job_when(job, lambda now: now["objective"])
             busy = read_for(service, paths, seconds)
+            began = time.monotonic()
             if service.call("DELETE", f"jobs/{job}").json["state"] != "running":
                 raise SystemExit("The solve ended before the readers did.")
+            service.ended(job)
+            cancelled = time.monotonic() - began
 
     def p95(latencies: list[float]) -> float:
         return statistics.quantiles(latencies, n=20)[-1]
@@ -78,6 +81,7 @@ def main(seconds: float) -> None:
     ]
     print(table(["", "Requests", "Errors", "Median", "p95"], rows))
     print(f"p95 during a solve is {p95(busy[0]) / p95(idle[0]):.2f}× that without; {machine()}.")
+    print(f"The cancelled job had stored its plan after {cancelled:.1f} s.")
     sys.exit(1 if idle[1] or busy[1] else 0)
 
 

@@ -174,10 +174,11 @@ def main() -> None:
                 f"{problem} {name}: {text}"
                 for text in disagreements(problem, [auto, *others], known.get((problem, name)))
             ]
-    width = 6 if options.large else len(HEADERS)
+    width = len(HEADERS) if any(row.published for row in rows) else 6
     print(
         table(HEADERS[:width], [row.cells()[:width] for row in rows]),
-        "" if options.large else summary(rows),
+        summary(rows) if width == len(HEADERS) else "",
+        f"Longest overrun of a time limit by auto: {max(0, *(row.auto.overrun for row in rows)):.1f} s.",
         machine(),
         sep="\n",
     )

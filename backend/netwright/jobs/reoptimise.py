@@ -32,7 +32,7 @@ def reoptimise(attempt: Attempt) -> None:
     current = database.read(lambda tx: plans.published(tx, job.network, job.problem, decisions=True))
     if current and current.where != prepared.request.where:
         current = None
-    if current and current.fingerprint != prepared.fingerprint:
+    if current and (current.stale or current.fingerprint != prepared.fingerprint):
         checked(
             database, [current]
         )  # Whatever comes of this run, Cypher's readers learn whether it is stale.
