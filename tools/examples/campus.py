@@ -1,12 +1,9 @@
 """Write the bundled example `campus`: an invented university, its ducts, and the traffic between its buildings."""
 
-import csv
-import json
 import math
 from itertools import combinations
-from pathlib import Path
 
-FOLDER = Path(__file__).parents[2] / "backend/netwright/examples/campus"
+from folder import write_example
 
 # Name, x and y in metres, the switch's ports for fibre, a weight for its traffic, and its faculty.
 BUILDINGS = {
@@ -54,21 +51,8 @@ def demands() -> list[dict[str, object]]:
     return rows
 
 
-def write(name: str, rows: list[dict[str, object]]) -> None:
-    with (FOLDER / name).open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
-
-
 if __name__ == "__main__":
-    FOLDER.mkdir(exist_ok=True)
     columns = ("id", "name", "x", "y", "max_degree")
-    write("nodes.csv", [dict(zip(columns, (id_, *b[:4]), strict=True)) for id_, b in BUILDINGS.items()])
-    write("links.csv", ducts())
-    write("demands.csv", demands())
-    for name, content in {
-        "units.json": {"link.length": "m", "demand.volume": "Gbit/s"},
-        "example.json": {"problem": "tree", "about": ABOUT},
-    }.items():
-        (FOLDER / name).write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
+    nodes = [dict(zip(columns, (id_, *b[:4]), strict=True)) for id_, b in BUILDINGS.items()]
+    units = {"link.length": "m", "demand.volume": "Gbit/s"}
+    write_example("campus", "tree", ABOUT, nodes=nodes, links=ducts(), demands=demands(), units=units)

@@ -1,10 +1,8 @@
 """Write the bundled example `coal-chain`: the Hunter Valley's places, with invented capacities and projects."""
 
-import csv
-import json
-from pathlib import Path
+from collections.abc import Iterable
 
-FOLDER = Path(__file__).parents[2] / "backend/netwright/examples/coal-chain"
+from folder import write_example
 
 # Name, longitude, latitude, and the most that passes in a quarter.
 MINES = {
@@ -90,19 +88,12 @@ ABOUT = (
 )
 
 
-def links_in(text):
+def links_in(text: str) -> Iterable[dict[str, str]]:
     for source, target, capacity in (part.split() for part in text.split(";")):
         yield {"source": source, "target": target, "directed": "true", "capacity": capacity}
 
 
-def write_table(name, rows):
-    with (FOLDER / name).open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list({key: 0 for row in rows for key in row}), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
-
-
-def main():
+def main() -> None:
     links = [
         {"id": f"{link['source']}.{link['target']}", **link, "candidate": "false"}
         for link in links_in(EXISTING)
@@ -114,15 +105,7 @@ def main():
             links.append({"id": id_, **link, "candidate": "true", **work, **more})
     keys = ("id", "name", "lon", "lat", "capacity")
     nodes = [dict(zip(keys, (id_, *rest), strict=True)) for id_, rest in (MINES | PLACES).items()]
-    FOLDER.mkdir(exist_ok=True)
-    write_table("links.csv", links)
-    write_table("nodes.csv", nodes)
-    for name, content in {
-        "params": PARAMS,
-        "units": UNITS,
-        "example": {"problem": "build", "about": ABOUT},
-    }.items():
-        (FOLDER / f"{name}.json").write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
+    write_example("coal-chain", "build", ABOUT, links=links, nodes=nodes, params=PARAMS, units=UNITS)
 
 
 if __name__ == "__main__":

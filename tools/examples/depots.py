@@ -1,11 +1,8 @@
 """Write the bundled example `depots`: thirty Spanish towns, with invented lanes and demands."""
 
-import csv
-import json
 import math
-from pathlib import Path
 
-FOLDER = Path(__file__).parents[2] / "backend/netwright/examples/depots"
+from folder import write_example
 
 # Name, longitude, latitude, and the invented lorry runs that its depot needs in a week.
 TOWNS = {
@@ -58,20 +55,8 @@ def lanes() -> list[dict[str, object]]:
     return [{"id": f"{a}-{b}", "source": a, "target": b, "length": kilometres(a, b)} for a, b in pairs]
 
 
-def write(name: str, rows: list[dict[str, object]]) -> None:
-    with (FOLDER / name).open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
-
-
 if __name__ == "__main__":
-    FOLDER.mkdir(exist_ok=True)
     columns = ("id", "name", "lon", "lat", "demand")
-    write("nodes.csv", [dict(zip(columns, (id_, *town), strict=True)) for id_, town in TOWNS.items()])
-    write("links.csv", lanes())
-    for name, content in {
-        "units.json": {"link.length": "km", "node.demand": "runs a week"},
-        "example.json": {"problem": "supply", "about": ABOUT},
-    }.items():
-        (FOLDER / name).write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
+    nodes = [dict(zip(columns, (id_, *town), strict=True)) for id_, town in TOWNS.items()]
+    units = {"link.length": "km", "node.demand": "runs a week"}
+    write_example("depots", "supply", ABOUT, nodes=nodes, links=lanes(), units=units)

@@ -1,15 +1,14 @@
 """Write the bundled examples `backbone` and `fat-tree`."""
 
-import csv
-import json
 import math
 import random
 from itertools import permutations, product
-from pathlib import Path
 
 import topohub
+from folder import write_example
 
-EXAMPLES = Path(__file__).parents[2] / "backend/netwright/examples"
+Rows = list[dict[str, object]]
+
 UNITS = {
     "node.power": "W",
     "link.power": "W",
@@ -119,17 +118,25 @@ def fat_tree() -> None:
     write("fat-tree", nodes, links, demands, {"routing": "ecmp"}, about, {})
 
 
-def write(example, nodes, links, demands, params, about, units):
-    folder = EXAMPLES / example
-    folder.mkdir(exist_ok=True)
-    for name, rows in {"nodes": nodes, "links": links, "demands": demands}.items():
-        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-            writer.writeheader()
-            writer.writerows(rows)
-    documents = {"params": params, "units": UNITS | units, "example": {"problem": "energy", "about": about}}
-    for name, content in documents.items():
-        (folder / f"{name}.json").write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
+def write(
+    example: str,
+    nodes: Rows,
+    links: Rows,
+    demands: Rows,
+    params: dict[str, object],
+    about: str,
+    units: dict[str, str],
+) -> None:
+    write_example(
+        example,
+        "energy",
+        about,
+        nodes=nodes,
+        links=links,
+        demands=demands,
+        params=params,
+        units=UNITS | units,
+    )
 
 
 if __name__ == "__main__":

@@ -1,12 +1,9 @@
 """Write the bundled example `metro`: twelve cities of the Ruhr, with invented ducts, traffic and prices."""
 
-import csv
-import json
 import math
 from itertools import combinations
-from pathlib import Path
 
-FOLDER = Path(__file__).parents[2] / "backend/netwright/examples/metro"
+from folder import write_example
 
 # Name, longitude, latitude, and an invented weight for its traffic.
 CITIES = {
@@ -56,21 +53,14 @@ def demands() -> list[dict[str, object]]:
     return rows
 
 
-def write(name: str, rows: list[dict[str, object]]) -> None:
-    with (FOLDER / name).open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
-
-
 if __name__ == "__main__":
-    FOLDER.mkdir(exist_ok=True)
-    write("nodes.csv", [{"id": id_, "name": c[0], "lon": c[1], "lat": c[2]} for id_, c in CITIES.items()])
-    write("links.csv", [duct(name) for name in DUCTS.split()])
-    write("demands.csv", demands())
-    for name, content in {
-        "params.json": {"types": TYPES, "cost_per_length": 0.5},
-        "units.json": {"link.length": "km", "demand.volume": "Gbit/s"},
-        "example.json": {"problem": "equipment", "about": ABOUT},
-    }.items():
-        (FOLDER / name).write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
+    write_example(
+        "metro",
+        "equipment",
+        ABOUT,
+        nodes=[{"id": id_, "name": c[0], "lon": c[1], "lat": c[2]} for id_, c in CITIES.items()],
+        links=[duct(name) for name in DUCTS.split()],
+        demands=demands(),
+        params={"types": TYPES, "cost_per_length": 0.5},
+        units={"link.length": "km", "demand.volume": "Gbit/s"},
+    )

@@ -1,12 +1,13 @@
 """Write the example river-city: an invented city on two banks of a river, with a ring road and four bridges."""
 
-import csv
-import json
 import math
 import random
-from pathlib import Path
+from collections.abc import Iterator
 
-FOLDER = Path(__file__).resolve().parents[2] / "backend/netwright/examples/river-city"
+from folder import write_example
+
+Ring = dict[str, tuple[float, float]]
+
 CENTRE = (-97.9, 41.3)  # Farmland in Nebraska; there is no such city.
 KM_PER_DEGREE = (83.6, 111.1)
 
@@ -46,14 +47,14 @@ SHIPMENTS = {
 }  # fmt: skip
 
 
-def people_per_km2(x, y):
+def people_per_km2(x: float, y: float) -> float:
     districts = [(0, 0, 2.6, 7000), (1.5, 4.5, 1.6, 3500), (-4, -3.5, 1.8, 3000), (-1.5, 6, 1.3, 2200)]
     return 750 + sum(
         peak * math.exp(-((math.dist((x, y), (a, b)) / size) ** 2)) for a, b, size, peak in districts
     )
 
 
-def junctions(dice):
+def junctions(dice: random.Random) -> list[Ring]:
     rings = []
     for radius, names in RINGS:
         ring = {}
@@ -65,7 +66,7 @@ def junctions(dice):
     return rings
 
 
-def streets(rings, dice):
+def streets(rings: list[Ring], dice: random.Random) -> Iterator[tuple[str, str]]:
     """Round each ring, and inwards to the nearest junction or two on the same bank."""
     for inner, ring in zip([{}, *rings], rings, strict=False):
         names = list(ring)
@@ -78,18 +79,11 @@ def streets(rings, dice):
             yield from ((other, name) for other in bank[: 1 + (dice.random() < 0.3)])
 
 
-def write(name, rows):
-    with (FOLDER / name).open("w", newline="") as file:
-        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
-
-
-def slug(name):
+def slug(name: str) -> str:
     return name.lower().replace(" ", "-")
 
 
-def main():
+def main() -> None:
     dice = random.Random(1)
     rings = junctions(dice)
     at = {name: point for ring in rings for name, point in ring.items()}
@@ -124,16 +118,12 @@ def main():
         {"id": f"d{number}", "source": slug(a), "target": slug(b), "volume": loads, "material": material}
         for number, (a, b, material, loads) in enumerate(trips, 1)
     ]
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    for name, rows in (("nodes.csv", nodes), ("links.csv", links), ("demands.csv", demands)):
-        write(name, rows)
     about = (
         "Petrol and chlorine lorries cut through a city on a river, though a ring road passes far fewer people. "
         "The city, its roads, risks and shipments are all invented."
     )
     units = {"link.length": "km", "demand.volume": "loads a year"}
-    for name, content in (("example.json", {"problem": "hazmat", "about": about}), ("units.json", units)):
-        (FOLDER / name).write_text(json.dumps(content, indent=2) + "\n")
+    write_example("river-city", "hazmat", about, nodes=nodes, links=links, demands=demands, units=units)
 
 
 if __name__ == "__main__":

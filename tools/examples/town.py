@@ -1,13 +1,12 @@
 """Write the bundled example `town`: an invented community in five quarters, with friendships and feuds."""
 
-import csv
-import json
 import math
 import random
+from collections.abc import Iterable, Iterator
 from itertools import combinations
-from pathlib import Path
+from typing import Any
 
-FOLDER = Path(__file__).resolve().parents[2] / "backend/netwright/examples/town"
+from folder import write_example
 
 QUARTERS = {
     "Harbour": ((0, 0), ["Harbour master", "Fishmonger", "Ferry pilot", "Boat builder"]),
@@ -20,7 +19,7 @@ FEUDS = {("Harbour", "Market"), ("Market", "Mill"), ("Hill", "Farms"), ("Mill", 
 HOUSEHOLDS = 8
 
 
-def members(draw):
+def members(draw: random.Random) -> Iterator[dict[str, Any]]:
     """Those with a role sit in the middle of their quarter. They cost more to brief, and more if misled."""
     for quarter, ((x, y), roles) in QUARTERS.items():
         names = roles + [f"{quarter} household {number + 1}" for number in range(HOUSEHOLDS)]
@@ -37,7 +36,7 @@ def members(draw):
             }
 
 
-def acquaintances(draw, nodes):
+def acquaintances(draw: random.Random, nodes: list[dict[str, Any]]) -> Iterable[dict[str, Any]]:
     """Neighbours mostly trust each other; across a feud, few do."""
     for one, other in combinations(nodes, 2):
         apart = math.dist((one["x"], one["y"]), (other["x"], other["y"]))
@@ -53,27 +52,16 @@ def acquaintances(draw, nodes):
             }
 
 
-def write(name, rows):
-    with (FOLDER / name).open("w", newline="") as file:
-        writer = csv.DictWriter(file, rows[0], lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
-
-
-def main():
+def main() -> None:
     draw = random.Random(7)
     nodes = list(members(draw))
-    write("nodes.csv", nodes)
-    write("links.csv", [{"id": f"l{row + 1}", **link} for row, link in enumerate(acquaintances(draw, nodes))])
+    links = [{"id": f"l{row + 1}", **link} for row, link in enumerate(acquaintances(draw, nodes))]
     about = (
         "A town of 60 must hear a notice to boil its water, and whoever hears it from somebody they distrust "
         "believes the opposite. The town, its members, their feuds and all costs are invented."
     )
-    for name, content in {
-        "example.json": {"problem": "influence", "about": about},
-        "units.json": {"link.delay": "h", "node.seed_cost": "€", "node.penalty": "€"},
-    }.items():
-        (FOLDER / name).write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+    units = {"link.delay": "h", "node.seed_cost": "€", "node.penalty": "€"}
+    write_example("town", "influence", about, nodes=nodes, links=links, units=units)
 
 
 if __name__ == "__main__":
