@@ -20,6 +20,8 @@ def pytest_configure(config):
         return
     for variable in ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE"):
         os.environ.pop(variable, None)
+    # The tests' servers are too short-lived for Java's optimising compiler to earn back its time.
+    os.environ.setdefault("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
     if kept := os.environ.get("NETWRIGHT_TEST_HOME"):
         os.environ["NETWRIGHT_HOME"] = str(Path(kept).resolve())
     else:

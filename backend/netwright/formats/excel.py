@@ -61,7 +61,7 @@ def _cells(file: File) -> dict[str, tuple[bool, list[list[Any]]]]:
         )
     except subprocess.TimeoutExpired:
         raise InputError(f"{file.name} took too long to open. Save its tables as CSV.") from None
-    if done.returncode and b"memory" in done.stderr.lower():
+    if done.returncode and any(sign in done.stderr.lower() for sign in (b"memory", b"cell limit")):
         raise InputError(
             f"{file.name} spans more than {limits.MOST_SHEET_CELLS:,} cells, which is the limit. "
             "Delete any stray cell far from the table, or save the table as CSV."
