@@ -16,7 +16,7 @@ from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx
 from netwright.planning.history import list_plans
 from netwright_solvers.errors import InputError
-from netwright_solvers.network import KINDS, Network
+from netwright_solvers.network import Network
 from netwright_solvers.registry import problem_named
 
 
@@ -31,22 +31,22 @@ def import_network(
 ) -> list[str]:
     """All or nothing. Gives the warnings."""
     check_storable(network)
-    large = sum(len(network[kind]) for kind in KINDS) > staging.LARGE
+    large = staging.rows_in(network) > staging.LARGE
     stage_it = large and name not in {record.name for record in database.read(networks.every)}
 
-    def work(tx: Tx, stage: str | None) -> list[str]:
-        if before := networks.claim(tx, name, replace=replace and not stage):
+    def work(tx: Tx) -> list[str]:
+        if before := networks.claim(tx, name, replace=replace and not stage_it):
             before.must_be_imported("be replaced by an import")
         else:
             refuse_strangers(tx, name)
         networks.describe(tx, name, params=network.params, units=network.units, about=about)
-        if stage is None:
+        if not stage_it:
             return save(tx, name, network, advance=advance)
-        staging.reveal(tx, stage, name, network)
+        staging.reveal(tx, name, network)
         return []
 
-    with staging.staged(database, name, network, advance) if stage_it else nullcontext() as stage:
-        warnings = database.write(lambda tx: work(tx, stage))
+    with staging.staged(database, name, network, advance) if stage_it else nullcontext():
+        warnings = database.write(work)
     return warnings + set_aside(network) + stale_warnings(database, name)
 
 

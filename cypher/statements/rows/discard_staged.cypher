@@ -1,16 +1,22 @@
-// A batch of what an import left behind: first its relationships, and when those are gone its nodes.
+// Clear a batch from the stage: revealed nodes lose its label; the others go, their relationships first.
 CALL () {
-  MATCH (a:NetwrightStaged)-[r]->()
-  WHERE a.network STARTS WITH $prefix
+  MATCH (a:NetwrightStaged:Node {network: $network})
+  WITH a LIMIT $batch
+  REMOVE a:NetwrightStaged
+  RETURN count(a) AS revealed
+}
+CALL (revealed) {
+  MATCH (a:NetwrightStaged&!Node {network: $network})-[r]->()
+  WHERE revealed = 0
   WITH r LIMIT $batch
   DELETE r
   RETURN count(r) AS relationships
 }
-CALL (relationships) {
-  MATCH (a:NetwrightStaged)
-  WHERE relationships = 0 AND a.network STARTS WITH $prefix
+CALL (revealed, relationships) {
+  MATCH (a:NetwrightStaged&!Node {network: $network})
+  WHERE revealed + relationships = 0
   WITH a LIMIT $batch
   DETACH DELETE a
   RETURN count(a) AS nodes
 }
-RETURN relationships + nodes
+RETURN revealed + relationships + nodes

@@ -1,4 +1,3 @@
-MATCH (a:NetwrightStaged {network: $stage})
-SET a.network = $network, a:Node
-REMOVE a:NetwrightStaged
-RETURN count(a)
+MATCH (a:NetwrightStaged {network: $network})
+SET a:Node
+RETURN count(a) + sum(COUNT { (a)-->() })

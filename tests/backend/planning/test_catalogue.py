@@ -49,8 +49,8 @@ def test_an_import_that_breaks_off_leaves_nothing(database, store, cypher, store
 
 def test_a_large_import_is_out_of_sight_until_it_is_whole(database, store, cypher, name, monkeypatch):
     monkeypatch.setattr(staging, "LARGE", 2)
-    leftovers = "MATCH (a:NetwrightStaged) WHERE a.network STARTS WITH $name RETURN a.id"
-    cypher("CREATE (a:NetwrightStaged {network: $name + '/killed'})-[:LINK]->(a)")
+    leftovers = "MATCH (a:NetwrightStaged) WHERE a.network = $name RETURN a.id"
+    cypher("CREATE (a:NetwrightStaged {network: $name})-[:LINK]->(a)")
 
     def look_then_break_off(share):
         assert (len(cypher(leftovers)), cypher("MATCH (a:Node {network: $name}) RETURN a")) == (4, [])
