@@ -50,6 +50,7 @@ class Service:
                 cwd=log.parent,
                 stdout=output,
                 stderr=output,
+                process_group=0,
             )
 
     def __enter__(self):

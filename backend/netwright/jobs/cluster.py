@@ -138,6 +138,7 @@ class Cluster:
             worker_dashboard_address=f"{LOOPBACK}:0",
             scheduler_kwargs={"dashboard": False},
             memory_limit=0,
+            preload=["import os\nos.setpgid(0, 0)"],  # Ctrl-C is for the server, which stops them in order.
             silence_logs=logging.ERROR,
             env=dict.fromkeys(secret, ""),
         )

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import re
+import signal
 import zipfile
 
 import pytest
@@ -62,6 +63,8 @@ def api(server, tmp_path_factory):
     with CheckedService(environment, tmp_path_factory.mktemp("api") / "log") as service:
         eventually(lambda: service.call("GET", "health").status == 200)
         yield service
+        os.killpg(service.process.pid, signal.SIGINT)  # As Ctrl-C does, to all that shares the terminal.
+        assert service.process.wait(60) == 0
     assert "Traceback" not in service.log.read_text()
 
 
