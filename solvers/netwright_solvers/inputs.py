@@ -190,10 +190,14 @@ def _default_params(problem: Problem, network: Network, warnings: list[str]) -> 
     return shared | own
 
 
+def matrix_names(network: Network) -> list[str]:
+    return sorted({as_text(name) for name in network.demands.column("matrix") if name is not None})
+
+
 def pick_matrix(network: Network, wanted: str | None) -> Network:
     """Without a choice: the demands that name no matrix, or else the only matrix."""
     matrix = [None if value is None else as_text(value) for value in network.demands.column("matrix")]
-    names = sorted({name for name in matrix if name is not None})
+    names = matrix_names(network)
     if wanted is None and len(names) > 1 and None not in matrix:
         raise InputError(f"The demands form {len(names)} matrices: {listing(names)}. Try --set matrix=NAME.")
     if wanted is not None and wanted not in names:

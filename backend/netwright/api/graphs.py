@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from netwright_solvers.inputs import matrix_names
 from netwright_solvers.network import KINDS, Links, Network, Pairs, Table
 from netwright_solvers.parameters import Parameters
-from netwright_solvers.values import as_text, plain
+from netwright_solvers.values import plain
 
 
 class GraphSize(Parameters):
@@ -34,7 +35,7 @@ def graph_of(network: Network, limit: int) -> dict[str, Any]:
         **{f"{kind}s": _records(network, network[kind].take(rows[kind].tolist())) for kind in KINDS},
         "total": {f"{kind}s": len(network[kind]) for kind in KINDS},
         "cut_down": any(len(rows[kind]) < len(network[kind]) for kind in KINDS),
-        "matrices": sorted({as_text(name) for name in demands.column("matrix") if name is not None}),
+        "matrices": matrix_names(network),
         "units": network.units,
     }
 

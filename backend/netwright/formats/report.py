@@ -7,6 +7,7 @@ from typing import Any
 from netwright.formats.exact import type_of
 from netwright.formats.sheet import Context, Sheet
 from netwright_solvers.errors import InputError
+from netwright_solvers.inputs import matrix_names
 from netwright_solvers.network import KINDS, Kind, Network
 from netwright_solvers.plan import json_ready
 from netwright_solvers.registry import problems
@@ -23,14 +24,13 @@ class Report:
     def to_dict(self) -> dict[str, Any]:
         """The report as `inspect --json` prints it."""
         network = self.network
-        matrices = {as_text(name) for name in network.demands.column("matrix") if name is not None}
         return {
             "nodes": len(network.nodes),
             "links": len(network.links),
             "demands": len(network.demands),
             "one_way_links": int(network.links.directed.sum()),
             "warnings": list(network.warnings),
-            "matrices": sorted(matrices),
+            "matrices": matrix_names(network),
             "attributes": {kind: list(network[kind].columns) for kind in KINDS},
             "units": network.units,
             "params": json_ready(plain(network.params)),

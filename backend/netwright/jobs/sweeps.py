@@ -14,9 +14,9 @@ from netwright.jobs.queue import cancel, enqueue, list_jobs, new_job
 from netwright.planning.request import Request
 from netwright.planning.run import new_id
 from netwright_solvers.errors import InputError, NotFoundError
+from netwright_solvers.inputs import matrix_names
 from netwright_solvers.registry import problem_named
 from netwright_solvers.replay import Case
-from netwright_solvers.values import as_text
 
 MOST_VALUES = 1000
 
@@ -41,9 +41,7 @@ def submit_sweep(database: Database, sweep: SweepRequest, *, by: str) -> str:
     selected, pulled = sweep.selected(database), pull_whole(database, sweep.network)
     values = sweep.values
     if not values and sweep.over == "matrix":
-        values = sorted(
-            {as_text(name) for name in pulled.network.demands.column("matrix") if name is not None}
-        )
+        values = matrix_names(pulled.network)
     if not 0 < len(values) <= MOST_VALUES:
         raise InputError(
             f"A sweep needs 1 to {MOST_VALUES:,} values, as in --over {sweep.over}=1,2,3; it has {len(values):,}."
