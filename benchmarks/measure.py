@@ -1,6 +1,8 @@
-"""One timed solve."""
+"""One timed solve, and whether several agree."""
 
+import math
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -11,8 +13,10 @@ import netwright
 from netwright_solvers.findings import DOUBT, Progress
 from netwright_solvers.network import Network
 from netwright_solvers.plan import Plan, Status
+from netwright_solvers.registry import problem_named
 
-EARLY_SECONDS = 5
+TOLERANCE = 2e-6
+"""The references hold to a relative 1e-6, and so does `optimal`."""
 
 
 @dataclass(frozen=True)
@@ -20,8 +24,8 @@ class Run:
     method: str
     plan: Plan
     limit: float
-    early: float | None
-    """The best objective after `EARLY_SECONDS`."""
+    history: list[tuple[float, float]]
+    """Seconds, and the best objective by then."""
     megabytes: float
     """The most that the solver's process held."""
     overrun: float
@@ -40,6 +44,16 @@ class Run:
     def doubts(self) -> list[str]:
         return [warning for warning in self.plan.warnings if warning.startswith(DOUBT)]
 
+    def objective_at(self, seconds: float) -> float | None:
+        return next((objective for then, objective in reversed(self.history) if then <= seconds), None)
+
+    def seconds_to(self, goal: float | None) -> float:
+        """Until it had a plan as good as `goal`; the limit if it never had."""
+        if goal is None:
+            return self.limit
+        sign, slack = problem_named(self.plan.problem).sign, TOLERANCE * abs(goal)
+        return next((then for then, best in self.history if sign * (best - goal) <= slack), self.limit)
+
     def result(self) -> str:
         if self.settled:
             return f"{self.plan.seconds:.2f} s" + " (infeasible)" * (not self.plan.found)
@@ -49,20 +63,36 @@ class Run:
 
 
 def measure(problem: str, network: Network, method: str, limit: float, **options: Any) -> Run:
-    early: float | None = None
+    history: list[tuple[float, float]] = []
     peak, clock_zero = 0, time.monotonic()
     children: list[psutil.Process] = []
 
     def watch(progress: Progress) -> None:
-        nonlocal early, peak, children, clock_zero
+        nonlocal peak, children, clock_zero
         if not progress.preparing:
             clock_zero = time.monotonic() - progress.seconds
-        if progress.seconds <= EARLY_SECONDS:
-            early = progress.objective
+        if progress.objective is not None:
+            history.append((progress.seconds, progress.objective))
         children = children or psutil.Process().children()
         with suppress(psutil.Error):
             peak = max(peak, sum(child.memory_info().rss for child in children))
 
     plan = netwright.solve(problem, network, method=method, time_limit=limit, progress=watch, **options)
-    early = plan.objective if plan.seconds <= EARLY_SECONDS else early
-    return Run(method, plan, limit, early, peak / 2**20, time.monotonic() - clock_zero - limit)
+    if plan.objective is not None:
+        history.append((plan.seconds, plan.objective))
+    return Run(method, plan, limit, history, peak / 2**20, time.monotonic() - clock_zero - limit)
+
+
+def disagreements(problem: str, runs: list[Run], bracket: tuple[float, float] | None) -> Iterator[str]:
+    """Each run, and the reference, puts the optimum in a range. The ranges must overlap."""
+    sign, ranges = problem_named(problem).sign, {"the reference": bracket} if bracket else {}
+    for number, run in enumerate(runs, 1):
+        yield from (f"{run.method}: {doubt}" for doubt in run.doubts)
+        bound = sign * math.inf if run.plan.status is Status.INFEASIBLE else run.plan.bound
+        best = sign * math.inf if run.plan.objective is None else run.plan.objective
+        ends = (-sign * math.inf if bound is None else bound, best)
+        ranges[f"{run.method} (run {number})"] = (min(ends), max(ends))
+    for one, (least, _) in ranges.items():
+        for other, (_, most) in ranges.items():
+            if least > most and not math.isclose(least, most, rel_tol=TOLERANCE):
+                yield f"{one} puts the optimum at {least} or more, and {other} at {most} or less"

@@ -5,20 +5,17 @@ import csv
 import math
 import statistics
 import sys
-from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib import import_module
 
 import netwright
+from benchmarks.cases import cases, cases_module
 from benchmarks.common import SHARED, machine, table
-from benchmarks.measure import EARLY_SECONDS, Run, measure
+from benchmarks.measure import Run, disagreements, measure
 from netwright_solvers.network import Network
-from netwright_solvers.plan import Status
-from netwright_solvers.registry import NAMES, problem_named
+from netwright_solvers.registry import NAMES
 from netwright_solvers.values import figure
 
-TOLERANCE = 2e-6
-"""The references hold to a relative 1e-6, and so does `optimal`."""
+EARLY_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -37,13 +34,14 @@ class Row:
 
     def cells(self) -> list[str]:
         auto, other, final = self.auto, self.published, self.auto.plan.objective
-        early = "–" if auto.early is None or not final else f"{abs(auto.early - final) / abs(final):.1%}"
+        early = auto.objective_at(EARLY_SECONDS)
+        off = "–" if early is None or not final else f"{abs(early - final) / abs(final):.1%}"
         cells = [
             self.problem,
             self.case,
             "–" if final is None else figure(final),
             auto.result(),
-            early,
+            off,
             f"{auto.megabytes:.0f}",
         ]
         if other is None:
@@ -70,19 +68,10 @@ HEADERS = [
 ]
 
 
-def cases(problem: str, seed: int | None) -> Iterator[tuple[str, Network]]:
-    if SHARED and seed is None:
-        for folder in sorted((SHARED / "benchmarks" / problem).iterdir()):
-            yield folder.name, netwright.read(folder)
-    else:
-        for name, recipe in import_module(f"benchmarks.cases.{problem}").RECIPES.items():
-            yield f"{name} (seed {seed or 0})", recipe(seed or 0)
-
-
 def published_runs(problem: str, network: Network, limit: float, most: int | None) -> list[Run]:
     """Each method gets only as long as the best so far took: it could not be the fastest after that."""
     runs: list[Run] = []
-    for method in import_module(f"benchmarks.cases.{problem}").BASELINES[:most]:
+    for method in cases_module(problem).BASELINES[:most]:
         try:
             runs.append(measure(problem, network, method, min([limit, *(run.seconds + 0.5 for run in runs)])))
         except netwright.InputError as refusal:
@@ -101,21 +90,6 @@ def references() -> dict[tuple[str, str], tuple[float, float]]:
             )
             for row in csv.DictReader(file)
         }
-
-
-def disagreements(problem: str, runs: list[Run], bracket: tuple[float, float] | None) -> Iterator[str]:
-    """Each run, and the reference, puts the optimum in a range. The ranges must overlap."""
-    sign, ranges = problem_named(problem).sign, {"the reference": bracket} if bracket else {}
-    for run in runs:
-        yield from (f"{run.method}: {doubt}" for doubt in run.doubts)
-        bound = sign * math.inf if run.plan.status is Status.INFEASIBLE else run.plan.bound
-        best = sign * math.inf if run.plan.objective is None else run.plan.objective
-        ends = (-sign * math.inf if bound is None else bound, best)
-        ranges[run.method] = (min(ends), max(ends))
-    for one, (least, _) in ranges.items():
-        for other, (_, most) in ranges.items():
-            if least > most and not math.isclose(least, most, rel_tol=TOLERANCE):
-                yield f"{one} puts the optimum at {least} or more, and {other} at {most} or less"
 
 
 def summary(rows: list[Row]) -> str:
@@ -154,13 +128,12 @@ def main() -> None:
     rows, wrong, known = [], [], references()
     for problem in options.problems or NAMES:
         if options.large:
-            large = import_module(f"benchmarks.cases.{problem}").large(SHARED)
+            large = cases_module(problem).large(SHARED)
             work = ((name, make(), limit) for name, (make, limit) in large.items() if options.only in name)
         else:
             work = (
                 (name, network, options.time_limit)
-                for name, network in cases(problem, options.seed)
-                if options.only in name
+                for name, network in cases(problem, options.seed, options.only)
             )
         for name, network, limit in work:
             auto = measure(problem, network, "auto", limit)
