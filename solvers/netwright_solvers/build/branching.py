@@ -159,10 +159,12 @@ def descend(
 class Tree:
     """Each pass proves a bound part of the way down to the best plan, so that stopping early loses little."""
 
-    def __init__(self, programme: Programme, ceilings: Ceilings, plans: Plans, search: Search) -> None:
+    def __init__(
+        self, programme: Programme, ceilings: Ceilings, plans: Plans, search: Search, *, memory: bool = True
+    ) -> None:
         self._programme, self._ceilings, self._plans, self._search = programme, ceilings, plans, search
         self._potential = potential_of(programme, int(ceilings.work[programme.horizon]))
-        slots = 2 ** min(22, 2 * len(programme.free) + 6)
+        slots = 2 ** min(22, 2 * len(programme.free) + 6) if memory else 1
         self._learnt = Learnt(np.zeros(slots, np.int64), np.zeros(slots, np.int64), np.zeros(slots))
         self._flow, self._lock = no_flow(programme.residual), threading.Lock()
         self.full = False

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netwright_solvers.arcs import Arcs
 from netwright_solvers.build.flows import Flow, Residual, flow_with, plain, send
 from netwright_solvers.build.graph import SINK, SOURCE
 from netwright_solvers.build.programme import Programme, Terms
-from netwright_solvers.kernels import FAR, kernel, pop, push
+from netwright_solvers.kernels import FAR, kernel, shortest_paths
 from netwright_solvers.network import Flags, Floats, Ints
 
 
@@ -30,6 +31,8 @@ class Outlook(NamedTuple):
     """The most that the flow can grow for each period of work."""
     toll: Ints
     """By job, its duration; or 0 where a bundle might count it twice."""
+    backward: Arcs
+    """The residual network reversed, with its arcs for links."""
 
 
 class Found(NamedTuple):
@@ -64,6 +67,7 @@ def outlook_of(programme: Programme, worth: Floats, ceiling: Floats) -> Outlook:
     size = np.bincount(programme.job + 1, programme.capacity, len(jobs) + 1)[1:].astype(np.float64)
     toll = terms.duration * np.array([len(job.links) == 1 for job in jobs], np.bool_)
     toll[terms.after] = 0
+    first, head, mate = programme.residual[:3]
     return Outlook(
         worth=worth,
         ceiling=ceiling,
@@ -71,6 +75,7 @@ def outlook_of(programme: Programme, worth: Floats, ceiling: Floats) -> Outlook:
         size=np.full(len(jobs), np.inf) if len(terms.after) else size,
         rate=float((size / terms.duration).max(initial=0.0)),
         toll=toll,
+        backward=Arcs(first, head[mate], head, mate, np.zeros(len(mate), np.bool_)),
     )
 
 
@@ -91,25 +96,14 @@ def prospect(worth: Floats, ceiling: Floats, hope: Floats, rate: float, time: in
 
 
 @kernel
-def work_to_sink(residual: Residual, spare: Ints, built: Flags, allowed: Flags, toll: Ints) -> Ints:
+def work_to_sink(residual: Residual, outlook: Outlook, spare: Ints, built: Flags, allowed: Flags) -> Ints:
     """For each node, the least work that an augmenting path from there still needs."""
-    work = np.full(len(residual.first) - 1, FAR, np.int64)
-    keys, items = np.empty(len(spare) + 1, np.int64), np.empty(len(spare) + 1, np.int64)
-    work[SINK], keys[0], items[0] = 0, 0, SINK
-    size = 1
-    while size:
-        reached, node = keys[0], items[0]
-        size = pop(keys, items, size)
-        if reached > work[node]:
-            continue
-        for back in range(residual.first[node], residual.first[node + 1]):
-            arc, tail = residual.mate[back], residual.head[back]
-            job = residual.job[arc]
-            if spare[arc] > 0 or (job >= 0 and allowed[job] and not built[job]):
-                needed = reached if spare[arc] > 0 else reached + toll[job]
-                if needed < work[tail]:
-                    work[tail] = needed
-                    size = push(keys, items, size, needed, tail)
+    weight, usable = np.empty_like(spare), np.empty(len(spare), np.bool_)
+    for arc in range(len(spare)):
+        job = residual.job[arc]
+        unbuilt = job >= 0 and allowed[job] and not built[job]
+        weight[arc], usable[arc] = outlook.toll[job] if unbuilt else 0, unbuilt or spare[arc] > 0
+    work: Ints = shortest_paths(outlook.backward, weight, usable, plain(SINK), plain(FAR))[0]
     return work
 
 
@@ -175,7 +169,7 @@ def expand(
     """Add the state's successors to `found`. Gives their new count, and the best bound that was dropped."""
     worth, ceiling, hope, last = outlook.worth, outlook.ceiling, outlook.hope, len(outlook.worth) - 2
     value, nodes, jobs = flow_with(residual, flow, state), len(flow.via), len(state)
-    work = work_to_sink(residual, flow.spare, state, sieve.allowed, outlook.toll)
+    work = work_to_sink(residual, outlook, flow.spare, state, sieve.allowed)
     built, bundle, spare = state.copy(), np.empty(jobs, np.int64), np.empty_like(flow.spare)
     seen, reached = np.zeros(nodes, np.bool_), np.empty(nodes, np.int64)
     seen[SOURCE], reached[0] = True, SOURCE

@@ -6,14 +6,17 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.build.flows import flow_with, no_flow
-from netwright_solvers.build.formulation import carry_flow, choose_one_alternative, keep_to_budget, scale_of
+from netwright_solvers.build.formulation import (
+    SAFETY,
+    carry_flow,
+    choose_one_alternative,
+    keep_to_budget,
+    scale_of,
+)
 from netwright_solvers.build.programme import Programme
 from netwright_solvers.mip import Outcome, solve_mip
 from netwright_solvers.network import Floats
 from netwright_solvers.search import Search
-
-SAFETY = 1e-5
-"""Added to a model's bound before it is rounded down, for the solver's tolerances."""
 
 
 class Ceilings:
@@ -35,10 +38,10 @@ class Ceilings:
         self.flow = most
         self._lower(most)
 
-    def price(self, price: float, *, nodes: int | None = None) -> float | None:
+    def price(self, price: float, *, nodes: int | None = None) -> None:
         """Sell the crews' time at this much flow a period, which bounds all periods at once.
 
-        Without `nodes` it is the linear relaxation. Gives the work that was bought.
+        Without `nodes` it is the linear relaxation.
         """
         programme, scale = self._programme, scale_of(self._programme)
         model, flow, work = self._model(programme.horizon, whole=nodes is not None)
@@ -46,20 +49,20 @@ class Ceilings:
         outcome = self._solve(model, nodes)
         if not outcome.infeasible:
             self._lower((outcome.bound + SAFETY) * scale + price * self.work)
-        return mathopt.evaluate_expression(work, outcome.values) if outcome.values else None
 
     def probe(self, period: int, known: int, *, nodes: int) -> None:
         """Look for more than a `known` flow in this period, which also bounds those before it."""
-        if self.flow[period] > known:
+        ceiling = self.flow[period]  # Another thread may lower it meanwhile.
+        if ceiling > known:
             scale = scale_of(self._programme)
             model, flow, work = self._model(period, whole=True)
             model.add_linear_constraint(work <= int(self.work[period]))
-            flow.lower_bound, flow.upper_bound = (known + 1) / scale, self.flow[period] / scale
+            flow.lower_bound, flow.upper_bound = (known + 1) / scale, ceiling / scale
             flow.integer = scale == 1
             model.maximize(flow)
             outcome = self._solve(model, nodes)
             most = np.full(len(self.flow), np.inf)
-            most[: period + 1] = max(known, (outcome.bound + SAFETY) * scale)
+            most[: period + 1] = max(known, outcome.bound * scale) + SAFETY * scale
             self._lower(most)
             self.settled[period] = outcome.solved or outcome.infeasible
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from netwright_solvers.build.annealing import anneal
 from netwright_solvers.build.branching import Tree
+from netwright_solvers.build.bundles import outlook_of
 from netwright_solvers.build.ceilings import Ceilings
-from netwright_solvers.build.formulation import PeriodModel
+from netwright_solvers.build.formulation import LevelModel, PeriodModel
 from netwright_solvers.build.heuristic import first_plans
 from netwright_solvers.build.infeasibility import checked_programme
 from netwright_solvers.build.instance import Instance
@@ -26,7 +27,7 @@ PRICES = (1.0, 0.5, 2.0, 0.7, 1.4, 0.25, 4.0, 0.85, 0.6, 1.2, 0.35, 0.1)
 """For the crews' time, as multiples of what the best plan gets for it on average."""
 
 LARGEST_MODEL = 40_000
-"""Periods × arcs up to which the model of all periods is tried."""
+"""Flows × arcs up to which a model of all periods, or of all levels, is tried."""
 
 MOST_STATES = 3_000_000
 """What one sweep may keep, over all periods, for each 64 jobs."""
@@ -64,7 +65,8 @@ class Rounds:
         widest = max(1, MOST_STATES // layers // (1 + len(programme.free) // 64))
 
         def sweep(beam: Beam) -> None:
-            Sweep(programme, self._ceilings.flow, beam, self._plans, self._search).run(period)
+            outlook = outlook_of(programme, programme.terms.worth, self._ceilings.flow)
+            Sweep(programme, outlook, beam, self._plans, self._search).run(period)
 
         yield from self._prices(PRICES[:7], None)
         for level in count():
@@ -74,6 +76,8 @@ class Rounds:
                 yield self._anneal(level - 1)
             if width <= 4 * widest:
                 yield partial(sweep, Beam(min(10 * width, widest)))
+            if not level and period == 1 and self._suits_levels():
+                yield self._all_levels
             yield from self._tighten(level)
 
     def in_general(self) -> Iterator[Step]:
@@ -122,3 +126,17 @@ class Rounds:
 
     def _all_periods(self) -> None:
         PeriodModel(self._programme).solve(self._plans, self._search)
+
+    def _suits_levels(self) -> bool:
+        """Where every candidate carries one unit, sweeps drown in ties, but the levels' relaxation is tight."""
+        programme, terms = self._programme, self._programme.terms
+        levels = programme.ultimate - int(self._plans.flow[1])
+        return bool(
+            programme.capacity[programme.job >= 0].max(initial=0) == 1
+            and 0 < levels * len(programme.tail) <= LARGEST_MODEL
+            and not (programme.instance.discount or terms.pin.any() or len(terms.after) or len(terms.rivals))
+            and terms.duration[programme.free].sum() < programme.horizon
+        )
+
+    def _all_levels(self) -> None:
+        LevelModel(self._programme, int(self._plans.flow[1])).solve(self._plans, self._search, nodes=100)

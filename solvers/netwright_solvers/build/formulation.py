@@ -1,4 +1,4 @@
-"""The constraints that the models share, and the model with a flow for every period."""
+"""The constraints that the models share, and those with a flow for every period and for every level."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,6 +17,9 @@ Built = Mapping[int, Any]
 """By job, a variable or 1 that says whether it is there. A job that is missing is not."""
 
 LARGEST = 1e6
+
+SAFETY = 1e-5
+"""A flow or a period's weight this small may be lost in the solver's tolerances, so bounds allow for it."""
 
 
 def scale_of(programme: Programme) -> float:
@@ -98,10 +101,14 @@ class PeriodModel:
         self.model.maximize(mathopt.fast_sum(weights[t - 1] * flow for t, flow in self.flow.items()))
 
     def solve(self, plans: Plans, search: Search) -> None:
-        unit = scale_of(self._programme) * float(self._programme.instance.graph.unit)
-        solve_mip(
-            self.model, search, found=lambda values: plans.offer_starts(self._starts(values)), unit=unit
+        programme, scale = self._programme, scale_of(self._programme)
+        outcome = solve_mip(
+            self.model, search, found=lambda values: plans.offer_starts(self._starts(values)), proves=False
         )
+        weights = programme.instance.weights
+        unseen = programme.ultimate * weights[weights < SAFETY].sum() + int(SAFETY * scale) * weights.sum()
+        if not outcome.infeasible:
+            search.prove((outcome.bound * scale + unseen) * float(programme.instance.graph.unit))
 
     def _starts(self, values: Values) -> dict[int, int]:
         return {
@@ -127,3 +134,29 @@ class PeriodModel:
             for other in self._programme.instance.jobs[job].after:
                 if other in self.started:
                     self.model.add_linear_constraint(variable <= ready.get(other, 0))
+
+
+class LevelModel:
+    """IMFP²: level k holds the jobs that are built before the flow has grown by k units.
+
+    It needs one crew that never waits, independent jobs, no discount, and time to build everything.
+    """
+
+    def __init__(self, programme: Programme, initial: int) -> None:
+        self.model, self._programme, self._levels = mathopt.Model(), programme, list[Built]()
+        for value in range(initial + 1, programme.ultimate + 1):
+            built = {job: self.model.add_binary_variable() for job in programme.free.tolist()}
+            carry_flow(self.model, programme, built, value / scale_of(programme))
+            stay_built(self.model, self._levels[-1] if self._levels else {}, built)
+            self._levels.append(built)
+        duration = programme.terms.duration.tolist()
+        waiting = mathopt.fast_sum(duration[job] * built[job] for built in self._levels for job in built)
+        self.model.maximize(programme.horizon * programme.ultimate - waiting)
+
+    def solve(self, plans: Plans, search: Search, *, nodes: int | None = None) -> None:
+        def offer(values: Values) -> None:
+            order = dict.fromkeys(job for built in self._levels for job in built if values[built[job]] > 0.5)
+            plans.offer(np.array(list(order), np.int64))
+
+        unit = float(self._programme.instance.graph.unit)
+        solve_mip(self.model, search, found=offer, unit=unit, node_limit=nodes)

@@ -4,13 +4,13 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.build.flows import flow_with, no_flow
-from netwright_solvers.build.formulation import Built, PeriodModel, carry_flow, scale_of, stay_built
+from netwright_solvers.build.formulation import LevelModel, PeriodModel, carry_flow, scale_of
 from netwright_solvers.build.infeasibility import checked_programme, required_order
 from netwright_solvers.build.instance import Instance
 from netwright_solvers.build.programme import Programme
 from netwright_solvers.build.schedules import Plans
 from netwright_solvers.errors import InputError
-from netwright_solvers.mip import Values, solve_mip
+from netwright_solvers.mip import solve_mip
 from netwright_solvers.search import Search
 from netwright_solvers.values import figure
 
@@ -29,26 +29,13 @@ def period_indexed(instance: Instance, search: Search) -> None:
 
 
 def flow_indexed(instance: Instance, search: Search) -> None:
-    """IMFP²: level k holds the links that are built before the flow has grown by k units."""
+    """IMFP²."""
     programme, plans = _paper_problem(instance, search)
     search.refuse({"a horizon too short to build every candidate": instance.horizon <= len(instance.jobs)})
-    initial, scale, unit = int(plans.flow[1]), scale_of(programme), float(instance.graph.unit)
+    initial, unit = int(plans.flow[1]), float(instance.graph.unit)
     _check_size(programme, programme.ultimate - initial, f"steps of {figure(unit)} in the flow")
-    model, levels = mathopt.Model(), list[Built]()
-    for value in range(initial + 1, programme.ultimate + 1):
-        built = {job: model.add_binary_variable() for job in programme.free.tolist()}
-        carry_flow(model, programme, built, value / scale)
-        stay_built(model, levels[-1] if levels else {}, built)
-        levels.append(built)
-    waiting = mathopt.fast_sum(variable for built in levels for variable in built.values())
-    model.maximize(instance.horizon * programme.ultimate - waiting)
-
-    def offer(values: Values) -> None:
-        order = dict.fromkeys(job for built in levels for job in built if values[built[job]] > 0.5)
-        plans.offer(np.array(list(order), np.int64))
-
-    if levels:
-        solve_mip(model, search, found=offer, unit=unit)
+    if programme.ultimate > initial:
+        LevelModel(programme, initial).solve(plans, search)
     else:
         search.prove(search.best)
 

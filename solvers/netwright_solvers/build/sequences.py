@@ -114,10 +114,10 @@ class Sweep:
     """
 
     def __init__(
-        self, programme: Programme, ceiling: Floats, beam: Beam, plans: Plans, search: Search
+        self, programme: Programme, outlook: Outlook, beam: Beam, plans: Plans, search: Search
     ) -> None:
         self._programme, self._beam, self._plans, self._search = programme, beam, plans, search
-        self._outlook = outlook_of(programme, programme.terms.worth, ceiling)
+        self._outlook = outlook
         self._jobs, self._flow = len(programme.terms.pin), no_flow(programme.residual)
         self._allowed = np.isin(np.arange(self._jobs), programme.free)
         self._found = room_for(beam.patience + 100 * BATCH, self._jobs)

@@ -8,6 +8,7 @@ from benchmarks.cases.build import layered, programme
 from netwright_solvers import worker
 from netwright_solvers.build import exact
 from netwright_solvers.build.branching import Tree
+from netwright_solvers.build.bundles import outlook_of
 from netwright_solvers.build.ceilings import Ceilings
 from netwright_solvers.build.definition import PROBLEM
 from netwright_solvers.build.infeasibility import checked_programme, required_order
@@ -98,9 +99,47 @@ def test_sweep_and_tree_agree_and_every_beam_and_ceiling_is_a_bound(seed):
         ceilings.price(0.5, nodes=1)
         ceilings.probe(made.horizon // 2 + 1, 0, nodes=100)
         assert np.all(ceilings.flow[1:] >= best_flow[1:])
-        Sweep(made, ceilings.flow, beam, plans, search).run(first_free_period(made))
+        Sweep(made, outlook_of(made, made.terms.worth, ceilings.flow), beam, plans, search).run(
+            first_free_period(made)
+        )
         assert search.bound >= tree.best * (1 - 1e-9)
     assert (search.best, search.bound) == pytest.approx((tree.best, tree.best))
+
+
+PRUNING_OFF = {
+    "nothing": lambda outlook: outlook,
+    "size": lambda outlook: outlook._replace(size=np.full_like(outlook.size, np.inf)),
+    "rate": lambda outlook: outlook._replace(rate=np.inf),
+    "toll": lambda outlook: outlook._replace(toll=np.zeros_like(outlook.toll)),
+}
+
+
+@pytest.mark.parametrize("ceilings_on", [True, False])
+def test_each_way_of_pruning_on_and_off_gives_the_best_by_brute_force(ceilings_on):
+    for seed in range(200, 212):
+        options = [
+            option for option in mixture(seed) if option not in ("crews", "budget", "earliest", "pins")
+        ]
+        network, rows = random_case(seed, options, 5)
+        best = best_objective(*rows)
+        for off in (*PRUNING_OFF, "tree", "tree without memory"):
+            made, ceilings, plans, search = bare(network)
+            if ceilings_on:
+                ceilings.price(1.5)
+            else:
+                ceilings.flow = np.full_like(ceilings.flow, made.ultimate)
+            if len(made.free) and off in PRUNING_OFF:
+                outlook = PRUNING_OFF[off](outlook_of(made, made.terms.worth, ceilings.flow))
+                Sweep(made, outlook, Beam(10_000), plans, search).run(first_free_period(made))
+            elif len(made.free):
+                Tree(made, ceilings, plans, search, memory=off == "tree").grow(1000)
+            assert (search.best, search.bound) == pytest.approx((best, best)), (seed, off)
+
+
+def test_unit_capacities_are_proven_as_by_the_model_of_all_periods():
+    network = layered(3, 5, 1, seed=4)
+    plan, model = (solve_here("build", network, method=method) for method in ("auto", "period-indexed"))
+    assert (plan.status, plan.objective) == ("optimal", model.objective)
 
 
 def test_reductions_do_not_change_the_optimum():
