@@ -31,7 +31,7 @@ bench: $(READY)
 wheel: $(READY)
 	$(BIN)/pip wheel --no-deps --wheel-dir dist .
 
-# Also drops compiled kernels, which Numba does not rebuild when a kernel that they call has changed.
+# Also drops the compiled kernels.
 clean:
 	find solvers backend tests benchmarks -name __pycache__ -prune -exec rm -rf {} +
 	rm -rf dist

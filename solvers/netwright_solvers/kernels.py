@@ -1,7 +1,9 @@
 """Compiled functions: the decorator, and the heap and shortest paths that several problems share."""
 
+import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -21,18 +23,23 @@ FAR = 2**61
 
 
 def kernel(function: F) -> F:
-    """Compile on first use, keep the result on disk, and let other threads run meanwhile.
-
-    Numba notices a change to a kernel's own file only: after editing one that others call, `make clean`.
-    """
-    compiled: Any = numba.njit(nogil=True)(function)
+    """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
+    compiled: Any = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
     compiled._cache = _SharedCache(function)  # type: ignore[no-untyped-call]
     return cast("F", compiled)
 
 
 class _SharedCache(FunctionCache):
-    """Numba's cache, with a lock. It writes an index and then the code, and numbers the files as it goes, so two
-    solves that compile at once could leave the index pointing at the other's code."""
+    """Numba's cache, with a lock and a wider stamp.
+
+    Numba writes an index and then the code, and numbers the files as it goes, so two solves that compile at once
+    could leave the index pointing at the other's code. And it notices a change to a kernel's own file only, so after
+    an upgrade a kernel could keep an old copy of one that it calls.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)  # type: ignore[no-untyped-call]
+        self._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename).parent)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with self._lock():
@@ -44,6 +51,15 @@ class _SharedCache(FunctionCache):
 
     def _lock(self) -> FileLock:
         return FileLock(Path(self.cache_path) / "kernels.lock")
+
+
+@cache
+def _stamp(folder: Path) -> bytes:
+    """A digest of all that a kernel in this folder can call or hold as a constant."""
+    shared = [Path(__file__), Path(__file__).with_name("arcs.py")]
+    return hashlib.sha256(
+        b"".join(file.read_bytes() for file in [*shared, *sorted(folder.glob("*.py"))])
+    ).digest()
 
 
 @contextmanager
