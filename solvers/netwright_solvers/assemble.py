@@ -8,7 +8,18 @@ from typing import Any
 import numpy as np
 
 from netwright_solvers.errors import InputError
-from netwright_solvers.network import Column, Flags, Ints, Kind, Links, Network, Pairs, Table, fault_in_rows
+from netwright_solvers.network import (
+    SHAPE,
+    Column,
+    Flags,
+    Ints,
+    Kind,
+    Links,
+    Network,
+    Pairs,
+    Table,
+    fault_in_rows,
+)
 from netwright_solvers.values import FLAG, as_text
 
 
@@ -73,13 +84,10 @@ def _fields(table: Table) -> dict[str, Any]:
 
 def _table(rows: Rows, kind: Kind, faults: list[str]) -> Table:
     given = rows.texts("id")
-    shape = {"node": ("id",), "link": ("id", "source", "target", "directed")}.get(
-        kind, ("id", "source", "target")
-    )
     columns = {
         name: values
         for name, values in rows.columns.items()
-        if name not in shape and any(value is not None for value in values)
+        if name not in SHAPE[kind] and any(value is not None for value in values)
     }
     table = Table(ids=_fill_ids(given, kind[0]), columns=columns, file=rows.file, lines=rows.lines)
     if kind == "node" and (unnamed := [row for row, id_ in enumerate(given) if id_ is None]):

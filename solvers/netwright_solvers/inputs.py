@@ -12,13 +12,13 @@ from netwright_solvers.decimals import Scaled, scale
 from netwright_solvers.errors import InputError, choices, count, listing
 from netwright_solvers.network import (
     KINDS,
+    SHAPE,
     Column,
     Flags,
     Floats,
     Kind,
-    Links,
     Network,
-    Pairs,
+    columns_of,
     fault_in_rows,
     with_columns,
 )
@@ -93,19 +93,13 @@ class Inputs(Generic[P]):
         defaults = {(item.kind, item.name): item.default for item in self.problem.attributes}
         for kind in KINDS:
             table = self.network[kind]
-            columns = {
-                name: values
-                for name, values in table.columns.items()
-                if values.count(defaults.get((kind, name))) < len(values)
-            }
-            if isinstance(table, Pairs):
-                columns["source"] = [self.network.nodes.ids[row] for row in table.source.tolist()]
-                columns["target"] = [self.network.nodes.ids[row] for row in table.target.tolist()]
-            if isinstance(table, Links):
-                columns["directed"] = table.directed.tolist()
             order = sorted(range(len(table)), key=table.ids.__getitem__)
             parts.append(
-                {name: [v[row] for row in order] for name, v in {**columns, "id": table.ids}.items()}
+                {
+                    name: [values[row] for row in order]
+                    for name, values in columns_of(self.network, kind).items()
+                    if name in SHAPE[kind] or values.count(defaults.get((kind, name))) < len(values)
+                }
             )
         digest.update(json.dumps(parts, sort_keys=True, default=str).encode())
         return digest.hexdigest()

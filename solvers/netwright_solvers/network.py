@@ -16,6 +16,13 @@ if TYPE_CHECKING:
 Kind = Literal["node", "link", "demand"]
 KINDS: tuple[Kind, ...] = ("node", "link", "demand")
 
+SHAPE: dict[Kind, tuple[str, ...]] = {
+    "node": ("id",),
+    "link": ("id", "source", "target", "directed"),
+    "demand": ("id", "source", "target"),
+}
+"""The columns that say what a row is and where it runs. The rest are attributes."""
+
 Column = list[Any]
 """One value a row: text, a number, true or false, a date, a flat list of one of those, or None if missing."""
 
@@ -122,6 +129,30 @@ class Network:
         return {"node": self.nodes, "link": self.links, "demand": self.demands}[kind]
 
 
+def rows_in(network: Network) -> int:
+    return sum(len(network[kind]) for kind in KINDS)
+
+
+def columns_of(network: Network, kind: Kind) -> dict[str, Column]:
+    """The shape and the attributes of these rows, as in the folder format."""
+    table = network[kind]
+    columns: dict[str, Column] = {"id": table.ids}
+    if isinstance(table, Pairs):
+        columns["source"] = [network.nodes.ids[row] for row in table.source.tolist()]
+        columns["target"] = [network.nodes.ids[row] for row in table.target.tolist()]
+    if isinstance(table, Links):
+        columns["directed"] = table.directed.tolist()
+    return columns | {name: values for name, values in table.columns.items() if name not in columns}
+
+
+def records_of(columns: Mapping[str, Column]) -> list[dict[str, Any]]:
+    """A dictionary for each row, without its missing values."""
+    return [
+        {name: value for name, value in zip(columns, row, strict=True) if value is not None}
+        for row in zip(*columns.values(), strict=True)
+    ]
+
+
 def with_columns(network: Network, kind: Kind, columns: Mapping[str, Column]) -> Network:
     """The network with these columns added or replaced."""
     table = network[kind]
@@ -152,7 +183,7 @@ def adapt(network: Network, mapping: Mapping[str, str], defaults: Mapping[str, A
     """Read each mapped `KIND.ATTRIBUTE` from another attribute, then fill missing values with defaults."""
     original, faults = network, []
     for key in (*mapping, *defaults):
-        if attribute_key(key)[1] in ("id", "source", "target", "directed"):
+        if attribute_key(key)[1] in SHAPE["link"]:
             faults.append(f"{key} is part of the network's shape; it can be set only when files are read.")
     for key, column in mapping.items():
         kind, name = attribute_key(key)

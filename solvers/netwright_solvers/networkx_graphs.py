@@ -6,7 +6,7 @@ from typing import Any
 import networkx
 
 from netwright_solvers.assemble import Rows, assemble
-from netwright_solvers.network import Network, Pairs
+from netwright_solvers.network import KINDS, Network, columns_of, records_of
 from netwright_solvers.values import plain
 
 
@@ -32,29 +32,11 @@ def to_networkx(network: Network) -> networkx.MultiGraph:
     """A link is one edge, so in a directed graph a two-way link is one edge with `directed=False`."""
     graph = networkx.MultiDiGraph() if network.links.directed.any() else networkx.MultiGraph()
     graph.add_nodes_from((id_, network.nodes.attributes(row)) for row, id_ in enumerate(network.nodes.ids))
-    graph.add_edges_from(
-        (link["source"], link["target"], link["id"], link | {"directed": directed})
-        for link, directed in zip(
-            _records(network, network.links), network.links.directed.tolist(), strict=True
-        )
-    )
-    demands = _records(network, network.demands)
+    links, demands = (records_of(columns_of(network, kind)) for kind in KINDS[1:])
+    graph.add_edges_from((link["source"], link["target"], link["id"], link) for link in links)
     graph.graph.update(demands=demands, params=dict(network.params), units=dict(network.units))
     return graph
 
 
 def _values(data: dict[Any, Any]) -> dict[str, Any]:
     return {str(name): value if value == float("inf") else plain(value) for name, value in data.items()}
-
-
-def _records(network: Network, table: Pairs) -> list[dict[str, Any]]:
-    node = network.nodes.ids
-    return [
-        {
-            "id": id_,
-            "source": node[table.source[row]],
-            "target": node[table.target[row]],
-            **table.attributes(row),
-        }
-        for row, id_ in enumerate(table.ids)
-    ]

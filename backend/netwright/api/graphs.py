@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from netwright_solvers.inputs import matrix_names
-from netwright_solvers.network import KINDS, Links, Network, Pairs, Table
+from netwright_solvers.network import KINDS, Kind, Network, columns_of, records_of
 from netwright_solvers.parameters import Parameters
 from netwright_solvers.values import plain
 
@@ -32,7 +32,7 @@ def graph_of(network: Network, limit: int) -> dict[str, Any]:
         "demand": np.flatnonzero(kept[demands.source] & kept[demands.target])[:limit],
     }
     return {
-        **{f"{kind}s": _records(network, network[kind].take(rows[kind].tolist())) for kind in KINDS},
+        **{f"{kind}s": _records(network, kind, rows[kind].tolist()) for kind in KINDS},
         "total": {f"{kind}s": len(network[kind]) for kind in KINDS},
         "cut_down": any(len(rows[kind]) < len(network[kind]) for kind in KINDS),
         "matrices": matrix_names(network),
@@ -40,17 +40,10 @@ def graph_of(network: Network, limit: int) -> dict[str, Any]:
     }
 
 
-def _records(network: Network, table: Table) -> list[dict[str, Any]]:
+def _records(network: Network, kind: Kind, rows: list[int]) -> list[dict[str, Any]]:
     """JSON has no infinity, so an unlimited capacity is the text "unlimited"."""
-    columns: dict[str, list[Any]] = {"id": table.ids}
-    if isinstance(table, Pairs):
-        columns["source"] = [network.nodes.ids[row] for row in table.source.tolist()]
-        columns["target"] = [network.nodes.ids[row] for row in table.target.tolist()]
-    if isinstance(table, Links):
-        columns["directed"] = table.directed.tolist()
-    for name, values in table.columns.items():
-        columns[name] = ["unlimited" if value == np.inf else plain(value) for value in values]
-    return [
-        {name: value for name, value in zip(columns, row, strict=True) if value is not None}
-        for row in zip(*columns.values(), strict=True)
-    ]
+    columns = {
+        name: ["unlimited" if values[row] == np.inf else plain(values[row]) for row in rows]
+        for name, values in columns_of(network, kind).items()
+    }
+    return records_of(columns)

@@ -11,6 +11,7 @@ from netwright.api.downloads import Export, download
 from netwright.api.graphs import GraphSize, graph_of
 from netwright.api.networks import Recheck
 from netwright.graph import plans
+from netwright.graph.plans import brief
 from netwright.planning import history
 from netwright.planning.diff import diff
 from netwright_solvers.parameters import Parameters
@@ -42,7 +43,7 @@ class Withdraw(Parameters):
 def list_plans(query: PlanPage) -> Response:
     """Plans without their decisions, the newest first"""
     found, total = history.list_plans(database(), **query.model_dump())
-    return page_of([plan.to_brief() for plan in found], total)
+    return page_of([brief(plan) for plan in found], total)
 
 
 @api.get("/plans/<id>", responses={200: documents.Plan})
@@ -85,7 +86,7 @@ def export_plan(path: ById, query: Export) -> Response:
 @api.post("/plans/<id>/publish", responses={200: documents.PlanBrief})
 def publish_plan(path: ById, query: Force) -> dict[str, Any]:
     """Publish a plan, or roll back to it"""
-    return history.publish_plan(database(), path.id, by=BY, force=query.force).to_brief()
+    return brief(history.publish_plan(database(), path.id, by=BY, force=query.force))
 
 
 @api.delete("/plans/<id>", responses={204: None})

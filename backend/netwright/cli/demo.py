@@ -33,7 +33,9 @@ def demo(
                 result = f"{plan.headline}; {quality(plan)}" if plan.found else plan.explanation
                 out.print(printable(f"{name} ({plan.problem}): {result}"))
     if as_json:
-        print_json([plan.to_brief() for plan in planned])
+        from netwright.graph.plans import brief
+
+        print_json([brief(plan) for plan in planned])
     if not no_serve:
         from netwright.api.server import serve
 

@@ -29,7 +29,9 @@ def list_(
     with connect() as database:
         found, _ = list_plans(database, network, problem=problem, sweep=sweep, limit=limit)
     if as_json:
-        print_json([plan.to_brief() for plan in found])
+        from netwright.graph.plans import brief
+
+        print_json([brief(plan) for plan in found])
     elif not found:
         out.print("No plans yet. Make one with: netwright plan PROBLEM NAME")
     else:
@@ -101,7 +103,9 @@ def publish(
         plan = publish_plan(database, id_, by=operator(), force=force)
     warn(*plan.warnings[-1:] if plan.stale else ())
     if as_json:
-        print_json(plan.to_brief())
+        from netwright.graph.plans import brief
+
+        print_json(brief(plan))
     else:
         out.print(f"Plan {plan.id} is published on {plan.network}.")
 

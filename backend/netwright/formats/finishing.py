@@ -8,11 +8,11 @@ from netwright.formats import cells, grid, merging, naming
 from netwright.formats.complete import missing_links
 from netwright.formats.exact import storable
 from netwright.formats.report import Report, describe_columns
-from netwright.formats.sheet import SHAPE, Context, Sheet, of_kind
+from netwright.formats.sheet import Context, Sheet, of_kind
 from netwright.formats.vocabulary import declared
 from netwright_solvers.assemble import Rows, assemble
 from netwright_solvers.errors import InputError, listing
-from netwright_solvers.network import KINDS, Kind, Network
+from netwright_solvers.network import KINDS, SHAPE, Kind, Network
 from netwright_solvers.values import NUMBER, as_text
 
 

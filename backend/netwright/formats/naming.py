@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping, Sequence
 from itertools import count
 
-from netwright.formats.sheet import SHAPE, Context, Sheet, of_kind
+from netwright.formats.sheet import Context, Sheet, of_kind
 from netwright.formats.vocabulary import attributes, declared, key, split_unit, synonyms
 from netwright_solvers.errors import listing
-from netwright_solvers.network import Column, Kind
+from netwright_solvers.network import SHAPE, Column, Kind
 from netwright_solvers.values import as_text
 
 

@@ -8,9 +8,8 @@ from netwright.formats.finishing import finish
 from netwright.formats.report import Report
 from netwright.formats.sheet import Context, Options, Sheet, of_kind
 from netwright.formats.sources import Source, settle_kinds, sheets_from
-from netwright.formats.tables import columns_of
 from netwright_solvers.errors import InputError, count, listing
-from netwright_solvers.network import KINDS, Network
+from netwright_solvers.network import KINDS, Network, columns_of
 
 
 def read_report(

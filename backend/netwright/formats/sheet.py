@@ -11,12 +11,6 @@ from netwright_solvers.network import Column, Kind, Table, attribute_key, fault_
 Progress = Callable[[str, float], None]
 """Told the name of the step, and how much of it is done, from 0 to 1."""
 
-SHAPE: dict[Kind, tuple[str, ...]] = {
-    "node": ("id",),
-    "link": ("id", "source", "target", "directed"),
-    "demand": ("id", "source", "target"),
-}
-
 
 @dataclass(frozen=True, kw_only=True)
 class Options:

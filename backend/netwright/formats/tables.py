@@ -8,20 +8,8 @@ from math import isfinite
 from typing import Any
 
 from netwright.formats import exact
-from netwright_solvers.network import KINDS, Column, Kind, Links, Network, Pairs
+from netwright_solvers.network import KINDS, Column, Kind, Network, columns_of
 from netwright_solvers.plan import Plan, json_ready
-
-
-def columns_of(network: Network, kind: Kind) -> dict[str, Column]:
-    """The columns of the folder format."""
-    table = network[kind]
-    columns: dict[str, Column] = {"id": table.ids}
-    if isinstance(table, Pairs):
-        columns["source"] = [network.nodes.ids[row] for row in table.source.tolist()]
-        columns["target"] = [network.nodes.ids[row] for row in table.target.tolist()]
-    if isinstance(table, Links):
-        columns["directed"] = table.directed.tolist()
-    return columns | {name: values for name, values in table.columns.items() if name not in columns}
 
 
 def decisions_of(network: Network, plan: Plan, kind: Kind) -> dict[str, Column]:

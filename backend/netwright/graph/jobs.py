@@ -46,7 +46,7 @@ class Job(Record):
     )
     error: str | None = None
     sweep: str | None = None
-    sweep_key: str | None = None
+    sweep_over: str | None = None
     sweep_value: Any = None
     schedule: str | None = None
     fired_for: datetime | None = Field(None, description="The time at which the schedule was due.")

@@ -44,9 +44,10 @@ class StoredPlan(Plan):
     def __repr__(self) -> str:
         return super().__repr__().replace("<Plan", f"<Plan {self.id}", 1)
 
-    def to_brief(self) -> dict[str, Any]:
-        """As `to_dict`, without the decisions and the summary."""
-        return {key: value for key, value in self.to_dict().items() if key not in (*TABLES, "summary")}
+
+def brief(plan: StoredPlan) -> dict[str, Any]:
+    """As `to_dict`, without the decisions and the summary."""
+    return {key: value for key, value in plan.to_dict().items() if key not in (*TABLES, "summary")}
 
 
 def store(tx: Tx, plan: StoredPlan) -> None:

@@ -1,16 +1,23 @@
 """The properties that are ours, and values on their way to and from Neo4j."""
 
+import re
+from collections.abc import Iterator
 from datetime import date, time
 from typing import Any
 
 from neo4j import time as neo4j_time
 
 from netwright_solvers.errors import InputError
-from netwright_solvers.network import KINDS, Column, Kind, Network, fault_in_rows
+from netwright_solvers.network import KINDS, Column, Kind, Network, Table, fault_in_rows
 from netwright_solvers.problem import Problem
 from netwright_solvers.registry import problems
 
 PLAIN = frozenset({type(None), str, int, float, bool})
+
+LONGEST = 1500
+"""Characters of an id or a name. At four bytes each, that stays within the 8 kB of an entry in an index."""
+
+HALF_CHARACTER = re.compile("[\ud800-\udfff]")
 
 
 def plan_property(problem: Problem) -> str:
@@ -61,6 +68,7 @@ def check_storable(network: Network) -> None:
         )
     for kind in KINDS:
         table = network[kind]
+        faults += _faults_in_text(table, kind)
         for name, values in table.columns.items():
             if (PLAIN - {int}).issuperset(map(type, values)):
                 continue
@@ -69,3 +77,21 @@ def check_storable(network: Network) -> None:
                 faults.append(fault_in_rows(table, kind, rows, text))
     if faults:
         raise InputError(*faults)
+
+
+def _faults_in_text(table: Table, kind: Kind) -> Iterator[str]:
+    for name in table.columns:
+        if not name or len(name) > LONGEST or "\0" in name or HALF_CHARACTER.search(name):
+            yield f"{name!r:.80} cannot name an attribute of {kind}s in Neo4j; rename it."
+    if kind == "node" and (rows := [row for row, id_ in enumerate(table.ids) if len(id_) > LONGEST]):
+        yield f"The node id {table.ids[rows[0]]!r:.40}… is too long for Neo4j; use at most {LONGEST:,} characters."
+    for name, values in {"id": table.ids, **table.columns}.items():
+        if rows := [
+            row for row, value in enumerate(values) if type(value) in (str, list) and _is_broken(value)
+        ]:
+            fault = f"{name} is {values[rows[0]]!r:.80}, which is not valid Unicode; retype it."
+            yield fault_in_rows(table, kind, rows, fault).encode(errors="backslashreplace").decode()
+
+
+def _is_broken(value: str | list[Any]) -> bool:
+    return bool(HALF_CHARACTER.search(value if isinstance(value, str) else "".join(map(str, value))))

@@ -4,6 +4,8 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
+from netwright.graph.layout import laid_out
+from netwright.graph.networks import NetworkRecord
 from netwright.graph.plans import StoredPlan
 from netwright.graph.properties import plan_property, published_names
 from netwright.graph.pull import Pulled
@@ -26,23 +28,29 @@ def publish(tx: Tx, pulled: Pulled, plan: StoredPlan, *, by: str) -> StoredPlan:
     return replace(plan, published=True, published_at=now, published_by=by)
 
 
-def withdraw(tx: Tx, pulled: Pulled, problem: Problem) -> None:
-    """Remove the decisions that this network's plans wrote for the problem."""
-    _write(tx, pulled, problem, None)
+def withdraw(tx: Tx, record: NetworkRecord, problem: Problem) -> None:
+    """Remove the decisions that this network's plans wrote for the problem, even if it can no longer be read."""
+    tx.run(
+        laid_out("plans/withdraw", record.attachment),
+        network=record.name,
+        problem=problem.name,
+        plan=plan_property(problem),
+        erased={kind: dict.fromkeys(published_names(problem, kind)) for kind in KINDS},
+    ).consume()
 
 
-def _write(tx: Tx, pulled: Pulled, problem: Problem, plan: StoredPlan | None) -> None:
+def _write(tx: Tx, pulled: Pulled, problem: Problem, plan: StoredPlan) -> None:
     foreign = _other_networks_plans(tx, pulled, problem)
     for kind in KINDS:
         names = published_names(problem, kind)
         if not names:
             continue
-        decided, erased = plan[kind] if plan else {}, dict.fromkeys(names)
+        decided, erased = plan[kind], dict.fromkeys(names)
         decisions = [decision.name for decision in problem.decisions_of(kind)]
         rows: list[tuple[str, dict[str, Any]]] = []
         ids, before = pulled.network[kind].ids, _written_by(pulled, problem, kind)
         for element, id_, old in zip(pulled.elements[kind], ids, before, strict=True):
-            if plan and id_ in decided:
+            if id_ in decided:
                 rows.append(
                     (element, dict(zip(names, (*map(decided[id_].get, decisions), plan.id), strict=True)))
                 )

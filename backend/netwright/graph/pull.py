@@ -68,14 +68,14 @@ def pull(tx: Tx, record: NetworkRecord) -> Pulled:
     network = assemble(links=rows["link"], nodes=rows["node"], demands=rows["demand"])
     network = replace(network, params=record.params, units=record.units, warnings=warnings)
     if attachment := record.attachment:
-        mapping = {key: name for key, name in attachment.mapping.items() if key not in SHAPE}
+        mapping = {key: name for key, name in attachment.mapping.items() if key not in MAPPED_SHAPE}
         # A kind with no rows today has no columns either, which is no fault in the mapping.
         mapping = {key: name for key, name in mapping.items() if len(network[attribute_key(key)[0]])}
         network = adapt(network, mapping, attachment.defaults)
     return Pulled(record, network, elements, published)
 
 
-SHAPE = ("link.id", "link.directed", "demand.id")
+MAPPED_SHAPE = ("link.id", "link.directed", "demand.id")
 """What an attachment's mapping may set besides attributes."""
 
 

@@ -10,7 +10,7 @@ from netwright.graph.properties import every_pin_name, every_published_name
 from netwright.graph.statements import statement
 from netwright.graph.transactions import BATCH, Tx, expect, send
 from netwright_solvers.errors import InputError, count, listing
-from netwright_solvers.network import KINDS, Kind, Links, Network, Pairs
+from netwright_solvers.network import KINDS, Kind, Links, Network, Pairs, rows_in
 
 Kept = dict[tuple[str, str], dict[str, Any]]
 Advance = Callable[[float], None]
@@ -44,7 +44,7 @@ def write_rows(
 ) -> None:
     """`elements` gives, by id, the nodes that exist already."""
     kept, elements = kept or {}, dict(elements or {})
-    tick = _counter(sum(len(network[kind]) for kind in KINDS), advance)
+    tick = _counter(rows_in(network), advance)
     nodes = [row | {"network": name} for row in _properties(network, "node", kept, tick)]
     old = [(elements[row["id"]], row) for row in nodes if row["id"] in elements]
     expect(sum(sender(statement("rows/overwrite_nodes"), old)), len(old))

@@ -4,6 +4,7 @@ Neo4j holds a transaction in its heap, at some kilobytes a link. Staged nodes la
 network finds them; revealing them only adds that label.
 """
 
+import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -14,42 +15,61 @@ from netwright.graph.save import Advance, write_rows
 from netwright.graph.statements import statement
 from netwright.graph.transactions import BATCH, Tx, batches, expect, send
 from netwright_solvers.errors import NetwrightError
-from netwright_solvers.network import KINDS, Network
+from netwright_solvers.network import Network, rows_in
 
 LARGE = 150_000
 """Rows. Up to here, one transaction is quicker."""
 
 
-def rows_in(network: Network) -> int:
-    return sum(len(network[kind]) for kind in KINDS)
+class Stage:
+    """The latest import of a name holds its stage, and an earlier one that is still running fails at its next step.
 
+    It must not go on, as Neo4j gives the element ids of its cleared nodes to others.
+    """
 
-@contextmanager
-def staged(database: Database, name: str, network: Network, advance: Advance | None) -> Iterator[None]:
-    """What is not revealed within the block is removed, as is what a killed import of this name left."""
+    def __init__(self, database: Database, name: str, network: Network) -> None:
+        self._database, self._name, self._network = database, name, network
+        self._token = secrets.token_hex(8)
 
-    def commit_each(cypher: str, rows: Iterable[Any]) -> list[Any]:
-        return [database.write(partial(send, cypher=cypher, rows=batch))[0] for batch in batches(rows)]
+    @contextmanager
+    def filled(self, advance: Advance | None) -> Iterator[None]:
+        """What is not revealed within the block is removed, as is what a killed import of this name left."""
+        self._database.write(partial(self._run, name="take"))
+        try:
+            self._clear()
+            write_rows(
+                self._commit_each, self._name, self._network, label=":NetwrightStaged", advance=advance
+            )
+            yield
+        finally:
+            with suppress(NetwrightError):
+                self._clear()
+                self._database.write(partial(self._run, name="leave"))
 
-    _clear(database, name)
-    try:
-        write_rows(commit_each, name, network, label=":NetwrightStaged", advance=advance)
-        yield
-    finally:
-        with suppress(NetwrightError):
-            _clear(database, name)
+    def reveal(self, tx: Tx) -> None:
+        self._hold(tx)
+        expect(self._run(tx, "reveal"), rows_in(self._network))
 
+    def _commit_each(self, cypher: str, rows: Iterable[Any]) -> list[Any]:
+        def commit(tx: Tx, batch: list[Any]) -> Any:
+            self._hold(tx)
+            return send(tx, cypher, batch)[0]
 
-def reveal(tx: Tx, name: str, network: Network) -> None:
-    """The count fails it if another import of this name has been at the stage."""
-    tx.run(statement("rows/lock_staged")).consume()
-    expect(tx.run(statement("rows/reveal_staged"), network=name).value()[0], rows_in(network))
+        return [self._database.write(partial(commit, batch=batch)) for batch in batches(rows)]
 
+    def _clear(self) -> None:
+        def discard(tx: Tx) -> int:
+            self._hold(tx)
+            return self._run(tx, "discard")
 
-def _clear(database: Database, name: str) -> None:
-    def batch(tx: Tx) -> int:
-        tx.run(statement("rows/lock_staged")).consume()
-        return int(tx.run(statement("rows/discard_staged"), network=name, batch=5 * BATCH).value()[0])
+        while self._database.write(discard):
+            pass
 
-    while database.write(batch):
-        pass
+    def _hold(self, tx: Tx) -> None:
+        if not self._run(tx, "hold"):
+            raise NetwrightError(f'Another import of "{self._name}" has begun, so this one was given up.')
+
+    def _run(self, tx: Tx, name: str) -> int:
+        tx.run(statement("stage/lock")).consume()
+        result = tx.run(statement(f"stage/{name}"), network=self._name, token=self._token, batch=5 * BATCH)
+        return int(result.value()[0])

@@ -51,7 +51,7 @@ class Attempt:
         elif cancel_requested:
             self.stop.set()
 
-    def solve(self, prepared: Prepared, start: Plan | None = None) -> Plan:
+    def solve(self, prepared: Prepared, start: Plan | None) -> Plan:
         """Solve on the cluster, again if the solver's process dies, and check the answer here."""
         for tries_left in reversed(range(TRIES)):
             try:
@@ -82,9 +82,8 @@ class Attempt:
         """
 
         def fenced(tx: Tx) -> tuple[State, dict[str, Any]]:
-            networks.lock(
-                tx, self.job.network
-            )  # Always before the job's lock, or two writers could deadlock.
+            # Always before the job's lock, or two writers could deadlock.
+            networks.lock(tx, self.job.network)
             cancelled = jobs.renew(tx, self.job)
             if cancelled is None or self._abandoned:
                 raise Abandoned

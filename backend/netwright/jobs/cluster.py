@@ -26,6 +26,9 @@ log = logging.getLogger(__name__)
 LOOPBACK = "127.0.0.1"
 PATIENCE_SECONDS = 10
 
+LIFE_SECONDS = 30 * 86_400
+"""Of a local cluster. Its throw-away certificate runs out after a year."""
+
 
 class ClusterError(NetwrightError):
     """The cluster is away. The job is not at fault, and runs again."""
@@ -37,13 +40,14 @@ class Cluster:
     def __init__(self) -> None:
         self._address, self._size = settings.dask_scheduler(), settings.local_workers()
         self._client: Client | None = None
-        self._opened = ExitStack()
+        self._opened, self._since = ExitStack(), time.time()
 
-    def slots(self) -> int:
+    def slots(self, *, idle: bool) -> int:
         """How many solves can run at once. Call it from one thread only."""
-        if self._client is None or self._client.status != "running":
+        worn_out = idle and not self._address and time.time() - self._since > LIFE_SECONDS
+        if self._client is None or self._client.status != "running" or worn_out:
             self.close()
-            self._client = self._connect()
+            self._client, self._since = self._connect(), time.time()
         return sum(self.workers().values())
 
     def workers(self) -> dict[str, int]:

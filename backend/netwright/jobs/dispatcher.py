@@ -13,7 +13,7 @@ from netwright.jobs.attempt import Abandoned, Attempt, Cancelled
 from netwright.jobs.cluster import Cluster
 from netwright.jobs.reoptimise import after_run, reoptimise
 from netwright.planning.request import Request
-from netwright.planning.run import prepare, record
+from netwright.planning.run import prepare, record, start_for
 from netwright_solvers.errors import InputError, NetwrightError, NotFoundError, SolverError
 
 log = logging.getLogger(__name__)
@@ -71,7 +71,7 @@ class Dispatcher:
 
     def _take_jobs(self) -> None:
         self._running = {attempt: thread for attempt, thread in self._running.items() if thread.is_alive()}
-        free = self.cluster.slots() - len(self._running)
+        free = self.cluster.slots(idle=not self._running) - len(self._running)
         if free <= 0:
             return
         in_hand = [attempt.job.id for attempt in self._running]
@@ -139,7 +139,7 @@ def _run_to_an_end(attempt: Attempt) -> None:
 def _plan(attempt: Attempt) -> None:
     job = attempt.job
     prepared = prepare(attempt.database, Request.check(job.request))
-    found = attempt.solve(prepared)
+    found = attempt.solve(prepared, start_for(attempt.database, prepared.request))
     selected = prepared.request.selected(attempt.database)
 
     def work(tx: Tx, cancelled: bool) -> dict[str, Any]:

@@ -53,9 +53,8 @@ def solve_remotely(key: str, case: Case, settings: Settings, start: Plan | None)
         latest[:] = [now]
 
     with suppress(AttributeError, OSError):
-        os.setpriority(
-            os.PRIO_PROCESS, 0, 10
-        )  # The solver inherits this, and gives way to the API and Neo4j.
+        # The solver inherits this, and gives way to the API and Neo4j.
+        os.setpriority(os.PRIO_PROCESS, 0, 10)
     listener = threading.Thread(target=keep_in_touch, daemon=True)
     listener.start()
     try:

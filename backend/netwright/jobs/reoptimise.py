@@ -13,7 +13,7 @@ from netwright.jobs.attempt import Attempt
 from netwright.jobs.schedules import request_at, with_file_demands
 from netwright.planning.diff import changed_decisions
 from netwright.planning.edits import revise
-from netwright.planning.run import Prepared, prepare, record
+from netwright.planning.run import Prepared, prepare, published_for, record
 from netwright.planning.staleness import checked
 from netwright_solvers.errors import NotFoundError
 from netwright_solvers.plan import Plan, Status, relative_gap
@@ -29,13 +29,10 @@ def reoptimise(attempt: Attempt) -> None:
     if schedule.demands_file:
         revise(database, job.network, lambda network: with_file_demands(schedule, network))
     prepared = prepare(database, request_at(schedule, job.fired_for or job.created))
-    current = database.read(lambda tx: plans.published(tx, job.network, job.problem, decisions=True))
-    if current and current.where != prepared.request.where:
-        current = None
+    current = published_for(database, prepared.request)
     if current and (current.stale or current.fingerprint != prepared.fingerprint):
-        checked(
-            database, [current]
-        )  # Whatever comes of this run, Cypher's readers learn whether it is stale.
+        # Whatever comes of this run, Cypher's readers learn whether it is stale.
+        checked(database, [current])
 
     if reason := database.read(lambda tx: _why_skip(tx, schedule, prepared, current)):
         attempt.finish(lambda tx, _: after_run(tx, job, {"outcome": "skipped", "reason": reason}))
@@ -126,21 +123,15 @@ class _Run:
         changed = changed_decisions(self.current or nothing, self.new)
         if values["outcome"] == "published":
             return values | {"reason": why, "changed": changed}
-        if (
-            self.prepared.request.publish
-        ):  # Something stood in the way, and the plan's last warning says what.
-            return values | {
-                "reason": f"{why} {plans.find(tx, values['plan'], decisions=False).warnings[-1]}"
-            }
+        if self.prepared.request.publish:
+            obstacle = plans.find(tx, values["plan"], decisions=False).warnings[-1]
+            return values | {"reason": f"{why} {obstacle}"}
         return values | {"reason": f"{why} This schedule only proposes.", "changed": changed}
 
     def _keep(self, tx: Tx, current: StoredPlan, old: Plan, why: str) -> dict[str, Any]:
         """The old decisions stay, as a plan with today's figures and today's bound."""
-        bound = (
-            old.objective
-            if self.new.bound == self.new.objective and not _improvement(old, self.new) > ROUNDING
-            else self.new.bound
-        )
+        as_good_as_proven = self.new.bound == self.new.objective and _improvement(old, self.new) <= ROUNDING
+        bound = old.objective if as_good_as_proven else self.new.bound
         gap = relative_gap(old.objective, bound)
         status = Status.OPTIMAL if gap is not None and gap <= self.prepared.request.gap else Status.FEASIBLE
         if current.fingerprint == self.prepared.fingerprint and (

@@ -9,6 +9,7 @@ from pydantic import Field
 from netwright.graph import plans
 from netwright.graph.database import Database
 from netwright.graph.jobs import Job
+from netwright.graph.plans import brief
 from netwright.graph.pull import pull_whole
 from netwright.jobs.queue import cancel, enqueue, list_jobs, new_job
 from netwright.planning.request import Request
@@ -51,7 +52,7 @@ def submit_sweep(database: Database, sweep: SweepRequest, *, by: str) -> str:
     for value in values:
         request = sweep.for_value(value)
         Case.of(problem, request.applied_to(pulled, selected), request.params)
-        new.append(new_job(request, by=by, sweep=id_, sweep_key=sweep.over, sweep_value=value))
+        new.append(new_job(request, by=by, sweep=id_, sweep_over=sweep.over, sweep_value=value))
     enqueue(database, new)
     return id_
 
@@ -73,13 +74,13 @@ def describe_sweep(database: Database, id_: str) -> dict[str, Any]:
         with suppress(NotFoundError):
             plan = database.read(partial(plans.find, id_=job.plan or "", decisions=False))
             figures = {key: plan.summary.get(key) for key in problem_named(plan.problem).figures}
-            run |= {"plan": plan.to_brief(), "figures": figures}
+            run |= {"plan": brief(plan), "figures": figures}
         runs.append(run)
     return {
         "id": id_,
         "problem": first.problem,
         "network": first.network,
-        "over": first.sweep_key,
+        "over": first.sweep_over,
         "created": first.created,
         "ended": all(job.ended for job in found),
         "runs": runs,

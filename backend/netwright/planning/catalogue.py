@@ -8,6 +8,7 @@ from netwright.graph import networks, plans, staging
 from netwright.graph.database import Database
 from netwright.graph.layout import Attachment
 from netwright.graph.networks import NetworkRecord
+from netwright.graph.plans import brief
 from netwright.graph.properties import check_storable
 from netwright.graph.publish import withdraw
 from netwright.graph.pull import pull
@@ -16,7 +17,7 @@ from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx
 from netwright.planning.history import list_plans
 from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
+from netwright_solvers.network import Network, rows_in
 from netwright_solvers.registry import problem_named
 
 
@@ -31,21 +32,22 @@ def import_network(
 ) -> list[str]:
     """All or nothing. Gives the warnings."""
     check_storable(network)
-    large = staging.rows_in(network) > staging.LARGE
-    stage_it = large and name not in {record.name for record in database.read(networks.every)}
+    large = rows_in(network) > staging.LARGE
+    new = large and name not in {record.name for record in database.read(networks.every)}
+    stage = staging.Stage(database, name, network) if new else None
 
     def work(tx: Tx) -> list[str]:
-        if before := networks.claim(tx, name, replace=replace and not stage_it):
+        if before := networks.claim(tx, name, replace=replace and not stage):
             before.must_be_imported("be replaced by an import")
         else:
             refuse_strangers(tx, name)
         networks.describe(tx, name, params=network.params, units=network.units, about=about)
-        if not stage_it:
+        if not stage:
             return save(tx, name, network, advance=advance)
-        staging.reveal(tx, name, network)
+        stage.reveal(tx)
         return []
 
-    with staging.staged(database, name, network, advance) if stage_it else nullcontext():
+    with stage.filled(advance) if stage else nullcontext():
         warnings = database.write(work)
     return warnings + set_aside(network) + stale_warnings(database, name)
 
@@ -109,7 +111,7 @@ def describe_network(database: Database, record: NetworkRecord, *, recheck: bool
     return {
         **asdict(record),
         **database.read(lambda tx: networks.counts(tx, record)),
-        "published": {plan.problem: plan.to_brief() for plan in published},
+        "published": {plan.problem: brief(plan) for plan in published},
     }
 
 
@@ -118,10 +120,8 @@ def delete_network(database: Database, name: str) -> list[str]:
 
     def work(tx: Tx) -> list[str]:
         record = networks.lock(tx, name)
-        if record.attachment and (published := plans.select(tx, name, published=True)[0]):
-            pulled = pull(tx, record)
-            for plan in published:
-                withdraw(tx, pulled, problem_named(plan.problem))
+        for plan in plans.select(tx, name, published=True)[0] if record.attachment else ():
+            withdraw(tx, record, problem_named(plan.problem))
         warnings = [] if record.attachment else erase(tx, name)
         tx.run(statement("networks/delete"), network=name).consume()
         return warnings

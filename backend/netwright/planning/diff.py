@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from netwright.graph.plans import StoredPlan
+from netwright.graph.plans import StoredPlan, brief
 from netwright_solvers.errors import InputError
 from netwright_solvers.network import KINDS
 from netwright_solvers.plan import Plan, json_ready
@@ -20,8 +20,8 @@ def diff(before: StoredPlan, after: StoredPlan) -> dict[str, Any]:
         None if before.objective is None or after.objective is None else after.objective - before.objective
     )
     document = {
-        "before": before.to_brief(),
-        "after": after.to_brief(),
+        "before": brief(before),
+        "after": brief(after),
         "objective_change": change,
         "params": _differences(before.params, after.params),
         "changed": changed_decisions(before, after),

@@ -12,11 +12,9 @@ from netwright.graph.transactions import Tx, update
 from netwright.planning.catalogue import stale_warnings
 from netwright_solvers.errors import InputError, NotFoundError, choices, listing
 from netwright_solvers.inputs import parse_pin
-from netwright_solvers.network import Kind, Network
+from netwright_solvers.network import SHAPE, Kind, Network
 from netwright_solvers.registry import parameter_names, problem_named, problems
 from netwright_solvers.values import as_text
-
-SHAPE = ("id", "source", "target", "network", "directed")
 
 Change = tuple[Kind, str, str, Any]
 """A kind, an id, an attribute and its new value."""
@@ -95,7 +93,7 @@ def _demands(network: Network) -> dict[str, Any]:
 
 
 def _checked(kind: Kind, key: str, value: Any) -> Any:
-    if not key.strip() or key in SHAPE or key in every_published_name(kind):
+    if not key.strip() or key in (*SHAPE["link"], "network") or key in every_published_name(kind):
         raise InputError(
             f'"{key}" cannot be edited: it is part of the network\'s shape, or a published decision.'
         )

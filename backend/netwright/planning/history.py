@@ -100,7 +100,7 @@ def delete_plan(database: Database, id_: str, *, withdraw_it: bool = False) -> N
                 f"Plan {id_} is published. Publish another first, or add --withdraw to take it off the graph."
             )
         if plan.published:
-            withdraw(tx, pull(tx, locked), problem_named(plan.problem))
+            withdraw(tx, locked, problem_named(plan.problem))
         plans.delete(tx, id_)
 
     database.write(work)

@@ -40,7 +40,9 @@ def plan(
     cancel: Cancel | None = None,
 ) -> tuple[StoredPlan, Prepared]:
     prepared = prepare(database, request)
-    found = solve(prepared.case, request, progress=progress, cancel=cancel)
+    found = solve(
+        prepared.case, request, start=start_for(database, request), progress=progress, cancel=cancel
+    )
     selected = request.selected(database)
     return database.write(lambda tx: record(tx, prepared, found, selected, by=by)), prepared
 
@@ -52,6 +54,18 @@ def prepare(database: Database, request: Request) -> Prepared:
     network = request.applied_to(pull_whole(database, request.network), selected)
     case = Case.of(problem, network, request.params)
     return Prepared(request, case, case.inputs.fingerprint())
+
+
+def published_for(database: Database, request: Request) -> StoredPlan | None:
+    """The published plan of the same problem for the same part of the network, with its decisions."""
+    current = database.read(lambda tx: plans.published(tx, request.network, request.problem, decisions=True))
+    return current if current and current.where == request.where else None
+
+
+def start_for(database: Database, request: Request) -> StoredPlan | None:
+    """A published method starts as its paper does, and one worker promises the same plan for the same input."""
+    cold = request.workers == 1 or problem_named(request.problem).method(request.method).published
+    return None if cold else published_for(database, request)
 
 
 def new_id() -> str:

@@ -28,15 +28,18 @@ class Plans:
             raise stranded(instance, self.best, "pinned closed")
         self.offer(self.best)
         if search.start:
-            self.offer(np.array(search.start.links["open"], dtype=np.bool_))
+            earlier = np.array(search.start.links["open"], dtype=np.bool_)
+            self.offer(earlier, close_idle=False)  # Its bans stay where they are, unless others do better.
+            self.offer(earlier)
 
-    def offer(self, is_open: Flags) -> None:
+    def offer(self, is_open: Flags, *, close_idle: bool = True) -> None:
         """Apply the pins and, if that gives a better plan, offer it without its needless bans."""
         roads, routing = self.roads, self._routing
         with self._lock:
             if reset(roads, routing, np.where(roads.pins == FREE, is_open, roads.pins == OPEN)) == np.inf:
                 return
-            close_idle_links(roads, routing)
+            if close_idle:
+                close_idle_links(roads, routing)
             if objective(roads, routing) >= self.least * (1 - 1e-12):
                 return
             remaining = self.search.remaining

@@ -60,6 +60,17 @@ def test_decisions_go_onto_the_users_graph_and_leave_with_the_network(store, cyp
     assert theirs() == before
 
 
+def test_a_graph_that_can_no_longer_be_read_can_still_be_let_go(store, cypher, name, label, theirs, attach):
+    before = theirs()
+    attach()
+    store.plan("hazmat", name)
+    cypher(f"CREATE (:`{label.replace('`', '``')}`)")
+    with pytest.raises(InputError, match="without the property"):
+        store.get_network(name)
+    store.delete_network(name)
+    assert theirs() == before
+
+
 def test_the_users_own_properties_are_never_overwritten(database, store, cypher, name, theirs, attach):
     attach()
     cypher(

@@ -3,8 +3,8 @@ from datetime import date
 
 import pytest
 
-from netwright import InputError, Network
-from netwright.graph import networks, staging
+from netwright import InputError, Network, NetwrightError
+from netwright.graph import networks, properties, save, staging
 from netwright.planning import catalogue, edits
 from tests.networks import ROADS, SHIPMENTS, roads
 
@@ -63,6 +63,21 @@ def test_a_large_import_is_out_of_sight_until_it_is_whole(database, store, cyphe
     assert (cypher(leftovers), store.plan("hazmat", name).objective) == ([], 4)
 
 
+def test_a_large_import_gives_way_to_a_later_one_of_its_name(database, store, cypher, name, monkeypatch):
+    monkeypatch.setattr(staging, "LARGE", 2)
+    monkeypatch.setattr(save, "BATCH", 1)
+    later = [roads(ROADS[:3])]
+
+    def overtake(share):
+        if share > 0.5 and later:  # The nodes are staged, and the links are next.
+            store.import_network(name, later.pop())
+
+    with pytest.raises(NetwrightError, match="Another import"):
+        catalogue.import_network(database, name, roads(), advance=overtake)
+    assert store.get_network(name).links.ids == ["ring1", "ring2", "town"]
+    assert cypher("MATCH (a:NetwrightStaged|NetwrightStage {network: $name}) RETURN a") == []
+
+
 def test_a_name_in_use_needs_replace(store, stored):
     with pytest.raises(InputError, match="--replace"):
         store.import_network(stored, roads())
@@ -74,9 +89,26 @@ def test_a_name_must_fit_in_an_address(store, bad):
         store.import_network(bad, roads())
 
 
-def test_a_value_that_neo4j_cannot_hold_is_named(store, name):
-    with pytest.raises(InputError, match=r'Link "town": shape is \[\[1, 2\]\]'):
-        store.import_network(name, roads([{**ROADS[0], "shape": [[1, 2]]}]))
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"shape": [[1, 2]]}, r'Link "town": shape is \[\[1, 2\]\]'),
+        ({"a\0b": 1}, "cannot name an attribute of links"),
+        ({"": 1}, "cannot name an attribute of links"),
+        ({"note": "half \ud83d"}, 'Link "town": note is .* not valid Unicode'),
+        ({"via": ["a", "\udc00"]}, 'Link "town": via is .* not valid Unicode'),
+        ({"source": "x" * 9000}, "too long for Neo4j"),
+    ],
+)
+def test_a_value_that_neo4j_cannot_hold_is_named(store, name, values, message):
+    with pytest.raises(InputError, match=message):
+        store.import_network(name, roads([ROADS[0] | values], []))
+
+
+def test_the_longest_id_fits_in_the_index(store, name):
+    longest = "\U0001f682" * properties.LONGEST
+    store.import_network(name, roads([ROADS[0] | {"source": longest}], []))
+    assert longest in store.get_network(name).nodes.ids
 
 
 @pytest.mark.parametrize(

@@ -48,6 +48,17 @@ def test_a_plan_is_published_on_links_and_demands_and_stored_whole(store, stored
     ) == [{"gap": 0, "ties": "best", "link": "town"}]
 
 
+def test_a_plan_starts_from_the_published_one_and_drops_its_needless_bans(database, store, stored, record):
+    earlier = record(["town", "spur"])
+
+    def start(**options):
+        return run.start_for(database, Request(problem="hazmat", network=stored, **options))
+
+    assert start().links == start(method="heuristic").links == earlier.links
+    assert start(workers=1) is start(method="path-cuts") is start(where="l.zone = 'south'") is None
+    assert [id_ for id_, link in store.plan("hazmat", stored).links.items() if not link["open"]] == ["town"]
+
+
 def test_an_infeasible_or_failed_run_leaves_the_published_plan(store, stored, record, published):
     good = record(["town"])
     bad = store.plan("hazmat", stored, pins={"link:town": False, "link:ring1": False})

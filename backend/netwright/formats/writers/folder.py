@@ -9,9 +9,9 @@ from typing import Any
 
 from netwright.formats import exact
 from netwright.formats.naming import free_name
-from netwright.formats.tables import Export, columns_of, decisions_of
+from netwright.formats.tables import Export, decisions_of
 from netwright_solvers.errors import InputError, listing
-from netwright_solvers.network import KINDS, Column, Kind
+from netwright_solvers.network import KINDS, Column, Kind, columns_of
 from netwright_solvers.registry import problem_named
 
 FILES = ("types.json", "nodes.csv", "demands.csv", "params.json", "units.json", "plan.json", "links.csv")

@@ -1,0 +1,2 @@
+MATCH (s:NetwrightStage {network: $network, token: $token})
+RETURN count(s)

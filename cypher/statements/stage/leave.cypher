@@ -1,0 +1,3 @@
+MATCH (s:NetwrightStage {network: $network, token: $token})
+DELETE s
+RETURN count(*)

@@ -1,0 +1,3 @@
+MERGE (s:NetwrightStage {network: $network})
+SET s.token = $token
+RETURN count(s)
