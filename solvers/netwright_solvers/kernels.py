@@ -24,8 +24,9 @@ FAR = 2**61
 
 def kernel(function: F) -> F:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
-    compiled: Any = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
-    compiled._cache = _SharedCache(function)  # type: ignore[no-untyped-call]
+    options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(**options)(function)
+    compiled._cache = _SharedCache(function)
     return cast("F", compiled)
 
 

@@ -2,11 +2,12 @@
 
 import pytest
 
+from benchmarks.cases.tree import with_degrees
 from netwright_solvers.parameters import Settings
 from netwright_solvers.registry import problem_named
 from netwright_solvers.replay import Case, Infeasible
 from netwright_solvers.search import Clock, Search
-from netwright_solvers.tree import centres, subsets
+from netwright_solvers.tree import centres, combining, estimates, subsets
 from netwright_solvers.tree.flows import find_any_tree, minimise_flows
 from netwright_solvers.tree.graph import Trees
 from netwright_solvers.tree.models import Linear
@@ -19,14 +20,24 @@ def trees_of(network):
     return Trees(Case.of(problem_named("tree"), network, {}).instance, search)
 
 
-@pytest.mark.parametrize("estimates", [True, False])
-def test_branches_from_a_centre_agree_with_all_subsets(estimates):
+@pytest.mark.parametrize("estimated", [True, False])
+def test_branches_from_a_centre_agree_with_all_subsets(estimated, monkeypatch):
+    monkeypatch.setattr(combining, "SLICE", 7)
     for seed in (1, 2, 4, 5, 7, 8, 10, 11, 13, 14):
         network = random_case(seed, ("degree",), 7 + seed // 2)
         one, other = trees_of(network), trees_of(network)
-        centres.Centres(one, estimates=estimates).solve()
+        centres.Centres(one, estimates=estimated).solve()
         subsets.solve(other)
         assert (one.search.best, one.search.bound) == pytest.approx((other.search.best,) * 2)
+
+
+def test_no_estimate_is_above_its_branchs_cost():
+    branches = centres.Centres(trees_of(with_degrees("cab", 18, 3))).branches
+    assert branches.leaves > estimates.LOW
+    floors, start = branches.table.floor.copy(), branches.table.start
+    for group in range(len(start) - 1):
+        for place in range(start[group + 1] - start[group]):
+            assert floors[start[group] + place] <= branches.settle(group, place)[1]
 
 
 @pytest.mark.parametrize("options", [("lengths",), ("lengths", "degree"), ("lengths", "max_degree", "pins")])
