@@ -71,9 +71,12 @@ HEADERS = [
 def published_runs(problem: str, network: Network, limit: float, most: int | None) -> list[Run]:
     """Each method gets only as long as the best so far took: it could not be the fastest after that."""
     runs: list[Run] = []
-    for method in cases_module(problem).BASELINES[:most]:
+    for method in cases_module(problem).BASELINES:
+        if len(runs) == most:
+            break
         try:
             runs.append(measure(problem, network, method, min([limit, *(run.seconds + 0.5 for run in runs)])))
+            print(f"  {method}: {runs[-1].result()}", file=sys.stderr, flush=True)
         except netwright.InputError as refusal:
             print(f"  {method}: {refusal}", file=sys.stderr)
     return runs
@@ -120,7 +123,9 @@ def main() -> None:
     parser.add_argument("problems", nargs="*", help="by default, all")
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--seed", type=int, help="draw fresh cases from the project's own generators")
-    parser.add_argument("--baselines", type=int, help="try only the first so many published methods")
+    parser.add_argument(
+        "--baselines", type=int, help="try only the first so many published methods that take a case"
+    )
     parser.add_argument("--large", action="store_true", help="run the large cases instead, with auto alone")
     parser.add_argument("--only", default="", help="only the cases with this in their name")
     options = parser.parse_args()

@@ -1,7 +1,7 @@
 """Fixtures that the whole suite shares.
 
-All tests, in all workers, use one real Neo4j, so each test keeps to networks of its own (see `name`).
-Set NETWRIGHT_TEST_HOME to use the server of that folder and leave it running afterwards.
+Each worker has one real Neo4j for all its tests, so each test keeps to networks of its own (see `name`).
+Set NETWRIGHT_TEST_HOME to keep the servers in that folder, and running, from one run to the next.
 """
 
 import os
@@ -15,15 +15,17 @@ import pytest
 
 
 def pytest_configure(config):
-    """Point this process, its workers and their children away from the developer's own data."""
-    if hasattr(config, "workerinput"):
-        return
+    """Point this process and its children away from the developer's own data."""
     for variable in ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE"):
         os.environ.pop(variable, None)
     # The tests' servers are too short-lived for Java's optimising compiler to earn back its time.
     os.environ.setdefault("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
+    # Otherwise each of the many short processes starts a pool of spinning threads, which it never uses.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if kept := os.environ.get("NETWRIGHT_TEST_HOME"):
-        os.environ["NETWRIGHT_HOME"] = str(Path(kept).resolve())
+        os.environ["NETWRIGHT_HOME"] = str(
+            Path(kept).resolve() / os.environ.get("PYTEST_XDIST_WORKER", "gw0")
+        )
     else:
         home = os.environ["NETWRIGHT_HOME"] = tempfile.mkdtemp(prefix="netwright-test-")
         config.add_cleanup(lambda: _discard(Path(home)))
@@ -39,7 +41,6 @@ def _discard(home):
 
 @pytest.fixture(scope="session")
 def server():
-    """The suite's running server. A test that stops or kills a server overrides this with `own_server`."""
     from netwright.graph.server.process import LocalServer
 
     server = LocalServer()
@@ -48,14 +49,12 @@ def server():
 
 
 @pytest.fixture(scope="module")
-def own_server(tmp_path_factory):
-    """A server for one test file alone, which may kill it, empty it or restore it."""
-    from netwright.graph.server.process import LocalServer
+def empty_graph(server):
+    """For a file that counts what is stored, or whose dispatcher would take the jobs that others left."""
+    from netwright.graph.database import Database
 
-    server = LocalServer(tmp_path_factory.mktemp("home"))
-    server.start()
-    yield server
-    server.stop()
+    with Database(server.login(), server) as database:
+        database.write(lambda tx: tx.run("MATCH (n:!NetwrightFormat) DETACH DELETE n").consume())
 
 
 @pytest.fixture(scope="module")

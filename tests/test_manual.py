@@ -1,4 +1,4 @@
-"""What the README and the docs tell a new user to type, on a database of its own."""
+"""What the README and the docs tell a new user to type."""
 
 import json
 import os
@@ -18,15 +18,12 @@ from netwright_solvers.registry import NAMES
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
+pytestmark = pytest.mark.usefixtures("empty_graph")
+
 
 def blocks(page, language):
     """Blocks marked `sh` and `python` are run. `bash` and `console` mark those that need more than this test has."""
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
-
-
-@pytest.fixture(scope="module")
-def server(own_server):
-    return own_server
 
 
 @pytest.fixture

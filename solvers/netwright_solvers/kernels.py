@@ -1,6 +1,7 @@
 """Compiled functions: the decorator, and the heap and shortest paths that several problems share."""
 
 import hashlib
+import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -44,7 +45,12 @@ class _SharedCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with self._lock():
-            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+            try:
+                return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+            except (ImportError, AttributeError, EOFError, pickle.UnpicklingError):
+                # The files were cut short, or name a class that an upgrade has moved.
+                self.flush()  # type: ignore[no-untyped-call]
+                return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with self._lock():

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 from pathlib import Path
 
 import typer.main
@@ -12,16 +13,31 @@ from netwright.api.app import create_app
 from netwright.cli.commands import app
 from netwright.connection import Connection
 from netwright.graph.plans import StoredPlan
+from netwright_solvers.findings import Progress
 from netwright_solvers.registry import problems
+from tests.networks import roads
 
 RELEASED = Path(__file__).with_name("surface.txt")
+
+TABLES = {
+    "nodes": ("ids", "columns"),
+    "links": ("ids", "columns", "source", "target", "directed"),
+    "demands": ("ids", "columns", "source", "target"),
+}
 
 
 def python_names():
     owners = {name: getattr(netwright, name) for name in netwright.__all__} | {
         "connect()": Connection,
         "Plan (stored)": StoredPlan,
+        "Progress": Progress,
     }
+    network = roads()
+    for table, names in TABLES.items():
+        yield from (
+            f"python Network.{table}.{name}" for name in names if hasattr(getattr(network, table), name)
+        )
+    yield from ["python InputError.faults"] * hasattr(netwright.InputError("x"), "faults")
     for name, owner in owners.items():
         members = {name: owner}
         if inspect.isclass(owner):
@@ -72,8 +88,17 @@ def declarations():
         yield from (f"problem {problem.name} summary {name}" for name in problem.figures)
 
 
+def variables():
+    source = "".join(file.read_text() for file in Path(netwright.__file__).parent.rglob("*.py"))
+    names = set(re.findall(r'"((?:NETWRIGHT|NEO4J)_[A-Z_]+)"', source)) - {
+        "NEO4J_CONF",
+        "NEO4J_HOME",
+    }  # Neo4j's own
+    return (f"variable {name}" for name in names)
+
+
 def surface():
-    return {*python_names(), *flags(typer.main.get_command(app)), *routes(), *declarations()}
+    return {*variables(), *python_names(), *flags(typer.main.get_command(app)), *routes(), *declarations()}
 
 
 def released():

@@ -16,8 +16,9 @@ def test_no_released_name_is_gone_and_no_new_one_is_an_accident():
     assert not now - released(), "If these are meant to stay for good: python -m tests.released.surface"
 
 
-def test_a_graph_of_format_1_opens_whole(own_server):
-    with Database(own_server.login(), own_server) as database:
+def test_a_graph_of_format_1_opens_whole(server, empty_graph):
+    with Database(server.login(), server) as database:
+        database.write(lambda tx: tx.run("MATCH (f:NetwrightFormat) DELETE f").consume())
         database.write(lambda tx: tx.run(Path(__file__).with_name("format-1.cypher").read_text()).consume())
         database.migrate()
         store = Connection(database)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from netwright.cli.groups import pairs
-from netwright.cli.output import Json, out, print_json, warn
+from netwright.cli.output import Json, out, print_json, printable, warn
 from netwright.cli.reading import Reading, Sources, progress_bar
 from netwright.cli.stored import NetworkName, connect
 from netwright_solvers.errors import count
@@ -82,6 +82,8 @@ def attach(
 
 def _conclude(verb: str, document: dict[str, Any], as_json: bool) -> None:
     """`netwright inspect` says more: here, only the counts and the next step."""
+    from netwright_solvers.registry import problem_named
+
     warn(*document["warnings"])
     if as_json:
         print_json(document)
@@ -90,6 +92,9 @@ def _conclude(verb: str, document: dict[str, Any], as_json: bool) -> None:
     sizes = ", ".join(count(document[f"{kind}s"], kind) for kind in ("node", "link", "demand"))
     out.print(f"{verb} {name}: {sizes}.", style="bold")
     if ready := [problem for problem, state in document["problems"].items() if state["ready"]]:
-        out.print(f"Ready for: {', '.join(ready)}. Next: netwright plan {ready[0]} {shlex.quote(name)}")
+        matrices = document["matrices"] if "matrix" in problem_named(ready[0]).parameters.model_fields else []
+        choice = ["--set", f"matrix={matrices[0]}"] if len(matrices) > 1 else []
+        command = shlex.join(["netwright", "plan", ready[0], name, *choice])
+        out.print(printable(f"Ready for: {', '.join(ready)}. Next: {command}"))
     else:
         out.print(f"To see what each problem still needs: netwright networks show {shlex.quote(name)}")

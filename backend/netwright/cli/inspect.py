@@ -1,22 +1,31 @@
 """`netwright inspect`, and the report that `import` prints too."""
 
-from typing import Any
+import re
+from typing import Annotated, Any
+
+import typer
 
 from netwright.cli.output import Json, cell, out, print_json, print_table, printable, warn
 from netwright.cli.reading import Reading, Sources
-from netwright_solvers.errors import count, listing
+from netwright_solvers.errors import InputError, choices, count, listing
 
 SEPARATORS = {"\t": "tabs", " ": "spaces", ",": "commas", ";": "semicolons"}
 MOST_FILES_SHOWN = 5
 
+Wanted = Annotated[
+    str | None, typer.Option("--problem", metavar="PROBLEM", help="List all that it still needs.")
+]
 
-def inspect(sources: Sources, reading: Reading, as_json: Json = False) -> None:
+
+def inspect(sources: Sources, reading: Reading, problem: Wanted = None, as_json: Json = False) -> None:
     """Show what an import would read, with no database."""
-    print_report(reading.report(sources).to_dict(), as_json=as_json)
+    print_report(reading.report(sources).to_dict(), problem, as_json=as_json)
 
 
-def print_report(report: dict[str, Any], *, as_json: bool) -> None:
+def print_report(report: dict[str, Any], problem: str | None, *, as_json: bool) -> None:
     """Print what `Report.to_dict` gives."""
+    if problem and problem not in report["problems"]:
+        raise InputError(f'There is no problem "{problem}". {choices(problem, list(report["problems"]))}')
     warn(*report["warnings"])
     if as_json:
         print_json(report)
@@ -30,18 +39,30 @@ def print_report(report: dict[str, Any], *, as_json: bool) -> None:
         out.print(printable(f"Matrices: {listing(report['matrices'], 4)}"))
     if report["params"]:
         out.print(f"Default parameters: {cell(report['params'])}")
-    for file in report["files"][:MOST_FILES_SHOWN]:
-        _print_file(file, report["units"])
-    if rest := [file["file"] for file in report["files"][MOST_FILES_SHOWN:]]:
+    shown: dict[object, dict[str, Any]] = {}
+    for file in report["files"]:
+        layout = file.get("format"), *((item["kind"], item["column"]) for item in file.get("columns", ()))
+        if layout not in shown and len(shown) < MOST_FILES_SHOWN:
+            _print_file(shown.setdefault(layout, file), report["units"])
+    if rest := [file["file"] for file in report["files"] if file not in shown.values()]:
         out.print(printable(f"\nAlso read: {listing(rest, 3)}."))
+    _print_readiness({name: state["lacks"] for name, state in report["problems"].items()}, problem)
 
-    ready = [name for name, state in report["problems"].items() if state["ready"]]
+
+def _print_readiness(lacks: dict[str, list[str]], wanted: str | None) -> None:
+    ready = [name for name, faults in lacks.items() if not faults]
     out.print(f"\nReady for: {', '.join(ready) or 'no problem yet'}.", style="bold")
-    for name, state in report["problems"].items():
-        if state["lacks"]:
-            out.print(f"Not yet for {name}:")
-            for fault in state["lacks"]:
-                out.print(f"  {printable(fault)}")
+    if wanted and lacks[wanted]:
+        out.print(printable("\n  ".join([f"Not yet for {wanted}:", *lacks[wanted]])))
+        if any("--set" in fault for fault in lacks[wanted]):
+            out.print("Give --set to solve or plan, or store it with: netwright networks update NAME --set …")
+    elif not wanted and len(ready) < len(lacks):
+        for name, faults in lacks.items():
+            if faults:
+                more = f", and {len(faults) - 1} more" * (len(faults) > 1)
+                first = re.split(r"\. |, which|(?<= is needed):", faults[0])[0].rstrip(".")
+                out.print(printable(f"  {name}: {first}{more}"))
+        out.print("For all that one of them needs, and how to give it, add --problem NAME.")
 
 
 def _print_file(file: dict[str, Any], units: dict[str, str]) -> None:

@@ -7,10 +7,11 @@ from typing import Annotated
 import typer
 
 from netwright.cli.groups import grouped, pairs, parameter_value
-from netwright.cli.inspect import print_report
+from netwright.cli.inspect import Wanted, print_report
 from netwright.cli.output import Json, cell, err, out, print_json, print_table, printable, warn
 from netwright.cli.reading import Reading
 from netwright.cli.stored import NetworkName, connect
+from netwright.cli.writing import OutputFormat, write_file
 from netwright_solvers.errors import InputError
 
 app = typer.Typer(help="List, show, update, export and delete stored networks.", no_args_is_help=True)
@@ -41,7 +42,7 @@ def list_(as_json: Json = False) -> None:
 
 
 @app.command()
-def show(name: NetworkName, as_json: Json = False) -> None:
+def show(name: NetworkName, problem: Wanted = None, as_json: Json = False) -> None:
     """Show a network: its size, its attributes, its published plans, and what it is ready for."""
     from netwright.formats import Report
     from netwright.graph.pull import pull_whole
@@ -52,15 +53,14 @@ def show(name: NetworkName, as_json: Json = False) -> None:
         document = describe_network(database, pulled.record) | Report(pulled.network, []).to_dict()
     if not as_json:
         out.print(printable(f"{name}: {document['about']}" if document["about"] else name))
-    print_report(document, as_json=as_json)
+    print_report(document, problem, as_json=as_json)
     if not as_json:
         out.print()
         for kind, attributes in document["attributes"].items():
             out.print(f"{kind.capitalize()} attributes: {cell(attributes) or 'none'}")
-        for problem, plan in document["published"].items():
-            out.print(
-                f"Published for {problem}: {plan['id']}{' (stale)' * plan['stale']}, {cell(plan['headline'])}"
-            )
+        for plan in document["published"].values():
+            stale = " (stale)" * plan["stale"]
+            out.print(f"Published for {plan['problem']}: {plan['id']}{stale}, {cell(plan['headline'])}")
 
 
 @app.command()
@@ -96,17 +96,17 @@ def update(
 @app.command()
 def export(
     name: NetworkName,
-    path: Annotated[Path, typer.Argument(help="A folder, or a .zip, .xlsx, .geojson, .graphml or .csv.")],
-    format_: Annotated[str | None, typer.Option("--format", help="Instead of going by the suffix.")] = None,
+    path: Annotated[
+        Path, typer.Argument(metavar="PATH", help="A folder, or a .zip, .xlsx, .geojson, .graphml or .csv.")
+    ],
+    format_: OutputFormat = None,
     as_json: Json = False,
 ) -> None:
     """Write a network to files that import gives back."""
-    from netwright import formats
     from netwright.graph.pull import pull_whole
 
     with connect() as database:
-        formats.write(pull_whole(database, name).network, path, format=format_)
-    err.print(f"Wrote {path}.")
+        write_file(pull_whole(database, name).network, path, format_)
     if as_json:
         print_json({"path": str(path)})
 

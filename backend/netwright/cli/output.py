@@ -43,7 +43,7 @@ def cell(value: Any) -> str:
         case float():
             return figure(value)
         case datetime():
-            return f"{value.astimezone():%Y-%m-%d %H:%M:%S}"
+            return f"{value.astimezone():%Y-%m-%d %H:%M:%S %Z}"
         case list() | tuple():
             return ", ".join(map(cell, value))
         case dict():

@@ -5,10 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from netwright.cli.output import Json, cell, err, out, print_json, print_table, warn
+from netwright.cli.output import Json, cell, out, print_json, print_table, warn
 from netwright.cli.plan import print_standing
 from netwright.cli.report import ROWS, report
 from netwright.cli.stored import connect, operator
+from netwright.cli.writing import OutputFormat, write_file
 
 app = typer.Typer(help="List, show, compare, publish, export and delete stored plans.", no_args_is_help=True)
 
@@ -24,13 +25,12 @@ def list_(
     as_json: Json = False,
 ) -> None:
     """List plans, the newest first."""
+    from netwright.graph.plans import brief
     from netwright.planning.history import list_plans
 
     with connect() as database:
         found, _ = list_plans(database, network, problem=problem, sweep=sweep, limit=limit)
     if as_json:
-        from netwright.graph.plans import brief
-
         print_json([brief(plan) for plan in found])
     elif not found:
         out.print("No plans yet. Make one with: netwright plan PROBLEM NAME")
@@ -62,7 +62,11 @@ def show(id_: PlanId, as_json: Json = False) -> None:
 
 
 @app.command()
-def diff(before: PlanId, after: PlanId, as_json: Json = False) -> None:
+def diff(
+    before: Annotated[str, typer.Argument(metavar="BEFORE", help="A plan's id.")],
+    after: Annotated[str, typer.Argument(metavar="AFTER", help="Another plan's id.")],
+    as_json: Json = False,
+) -> None:
     """Show what differs between two plans."""
     from netwright.planning.diff import diff
     from netwright.planning.history import load_plan
@@ -97,14 +101,13 @@ def publish(
     as_json: Json = False,
 ) -> None:
     """Publish a stored plan, or roll back to an earlier one."""
+    from netwright.graph.plans import brief
     from netwright.planning.history import publish_plan
 
     with connect() as database:
         plan = publish_plan(database, id_, by=operator(), force=force)
     warn(*plan.warnings[-1:] if plan.stale else ())
     if as_json:
-        from netwright.graph.plans import brief
-
         print_json(brief(plan))
     else:
         out.print(f"Plan {plan.id} is published on {plan.network}.")
@@ -114,21 +117,20 @@ def publish(
 def export(
     id_: PlanId,
     path: Annotated[
-        Path, typer.Argument(help="A folder, or a .csv, .xlsx, .geojson, .graphml, .zip or .ics.")
+        Path,
+        typer.Argument(metavar="PATH", help="A folder, or a .csv, .xlsx, .geojson, .graphml, .zip or .ics."),
     ],
-    format_: Annotated[str | None, typer.Option("--format", help="Instead of going by the suffix.")] = None,
+    format_: OutputFormat = None,
     as_json: Json = False,
 ) -> None:
     """Write a plan's decisions, with its network."""
-    from netwright import formats
     from netwright.planning.history import load_plan, network_of
 
     with connect() as database:
         plan = load_plan(database, id_)
-        formats.write(network_of(database, plan), path, format=format_, plan=plan)
+        write_file(network_of(database, plan), path, format_, plan)
     if plan.stale:
         warn("This plan is stale: its decisions stand beside today's network, not the one it was solved on.")
-    err.print(f"Wrote {path}.")
     if as_json:
         print_json({"path": str(path)})
 

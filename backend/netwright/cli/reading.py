@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Sources = Annotated[
     list[str],
     typer.Argument(
-        metavar="SOURCE...", help="Files, folders, example:NAME or topohub:NAME.", show_default=False
+        metavar="SOURCE", help="Files, folders, example:NAME or topohub:NAME.", show_default=False
     ),
 ]
 PATIENCE_SECONDS = 0.7
@@ -36,7 +36,12 @@ class Reading:
     demands: Annotated[
         str | None, _option("--demands", "FILE", "Demands: a table, a square table or a folder of matrices.")
     ] = None
-    format: Annotated[str | None, _option("--format", "F", "The format, if the content misleads.")] = None
+    format: Annotated[
+        str | None,
+        _option(
+            "--format", "F", "If the content misleads: csv, excel, edgelist, geojson, graphml, gml, tntp …"
+        ),
+    ] = None
     directed: Annotated[
         bool | None, _option("--directed/--undirected", None, "Make every link one-way, or two-way.")
     ] = None

@@ -32,9 +32,13 @@ def report(plan: "Plan", network: "Network | None", *, as_json: bool) -> None:
             f"{plan.problem}: {plan.status}, {problem.objective} {cell(plan.objective)}{bound} "
             f"({plan.method}, {plan.seconds:.2f} s)\n"
         )
-        figures = [(label, plan.summary.get(key)) for key, label in problem.figures.items()]
+        figures = [(label, _rounded(key, plan.summary.get(key))) for key, label in problem.figures.items()]
         print_table(("", ""), [row for row in figures if row[1] is not None], show_header=False)
         _print_decisions(problem, plan, network)
+
+
+def _rounded(key: str, value: object) -> object:
+    return round(value, 1) if key.endswith("_percent") and isinstance(value, float) else value
 
 
 def exit_if_no_plan(plan: "Plan") -> None:

@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 from netwright.cli.live import live_progress
-from netwright.cli.output import Json, err
+from netwright.cli.output import Json
 from netwright.cli.reading import Reading, Sources
 from netwright.cli.report import exit_if_no_plan, report
 from netwright.cli.solving import ProblemName, Solving
+from netwright.cli.writing import write_file
 
 
 def solve(
@@ -40,5 +41,4 @@ def solve(
     report(plan, network, as_json=as_json)
     exit_if_no_plan(plan)
     if output:
-        formats.write(network, output, plan=plan)
-        err.print(f"Wrote {output}.")
+        write_file(network, output, None, plan)

@@ -54,7 +54,7 @@ def read(
     if kind != "link":
         return [sheet]
 
-    grid.drop_rows(sheet, _size_rows(columns), "with counts in place of a link", context)
+    grid.drop_rows(sheet, _size_rows(columns), "counts in place of a link", context)
     if re.match(r"%\s*bip\b", said):
         tell_sides_apart(sheet, context)
     sheet.directed = bool(re.search(r"^%\s*asym\b|\bdirected\b", said)) and "undirected" not in said

@@ -119,9 +119,7 @@ def _drop_side_notes(sheet: Sheet, context: Context) -> None:
         context.warn(sheet.file, f'left out notes beside the table, such as "{str(sample)[:40]}".')
         sheet.columns = {name: values for name, values in sheet.columns.items() if name not in sparse}
         rows = enumerate(zip(*sheet.columns.values(), strict=True))
-        grid.drop_rows(
-            sheet, [row for row, cells in rows if set(cells) == {None}], "with only a note", context
-        )
+        grid.drop_rows(sheet, [row for row, cells in rows if set(cells) == {None}], "only a note", context)
 
 
 def _warn_of_errors(file: File, context: Context) -> None:

@@ -11,7 +11,7 @@ from netwright.formats.exact import unguard
 from netwright.formats.naming import free_name
 from netwright.formats.sheet import Context, Sheet, check_size
 from netwright.formats.vocabulary import ENDS, has_ends, key, split_unit, synonyms
-from netwright_solvers.errors import InputError, count, listing
+from netwright_solvers.errors import InputError, listing
 from netwright_solvers.network import KINDS, Column, Kind
 from netwright_solvers.values import as_text
 
@@ -181,7 +181,7 @@ def _drop_repeated_headers(sheet: Sheet, names: list[str], context: Context) -> 
     if len(named) > 1 and named[0] in sheet.columns[named[0]]:
         rows = zip(*(sheet.columns[name] for name in named), strict=True)
         repeats = [row for row, cells in enumerate(rows) if list(cells) == named]
-        drop_rows(sheet, repeats, "that repeat the header", context)
+        drop_rows(sheet, repeats, "a repeated header", context)
 
 
 def drop_notes(sheet: Sheet, context: Context) -> None:
@@ -193,13 +193,13 @@ def drop_notes(sheet: Sheet, context: Context) -> None:
         text = as_text(first[row]).lower()
         if target is None and (text.startswith("#") or text.rstrip(":") in ("total", "totals", "sum")):
             notes.append(row)
-    drop_rows(sheet, notes, "with a comment or a total", context)
+    drop_rows(sheet, notes, "a comment or a total", context)
 
 
 def drop_rows(sheet: Sheet, rows: Sequence[int], why: str, context: Context) -> None:
     if rows and sheet.lines is not None:
         where = listing(sheet.lines[row] for row in rows)
-        context.warn(sheet.file, f"left out {count(len(rows), 'line')} {why}: {where}.")
+        context.warn(sheet.file, f"left out line{'s' * (len(rows) > 1)} {where} ({why}).")
         kept = sorted(set(range(len(sheet))) - set(rows))
         sheet.columns = {name: [values[row] for row in kept] for name, values in sheet.columns.items()}
         sheet.lines = [sheet.lines[row] for row in kept]

@@ -47,9 +47,8 @@ def name_columns(sheet: Sheet, kind: Kind, context: Context) -> set[str]:
             continue
         if name in headers or (kind, name) == ("node", "network"):
             taken, name = name, free_name(f"{name}_original", {*headers, *sheet.columns})
-            context.warn(
-                sheet.file, f'the name "{taken}" is taken, so the column "{header}" is now "{name}".'
-            )
+            why = f'"{taken}" is read from "{headers[taken]}"' if taken in headers else f'"{taken}" is taken'
+            context.warn(sheet.file, f'{why}, so the column "{header}" is kept as "{name}".')
         headers[name] = header
     if kind == "node" and "network" in headers:
         context.faults.append(

@@ -9,6 +9,7 @@ from netwright.formats.sheet import Context, Sheet
 from netwright_solvers.errors import InputError
 from netwright_solvers.inputs import matrix_names
 from netwright_solvers.network import KINDS, Kind, Network
+from netwright_solvers.parameters import DemandParameters
 from netwright_solvers.plan import json_ready
 from netwright_solvers.registry import problems
 from netwright_solvers.replay import Case
@@ -41,13 +42,17 @@ class Report:
 
 def readiness(network: Network) -> dict[str, dict[str, Any]]:
     """For each problem, whether it could be solved as the network stands, and what it lacks if not."""
-    found = {}
+    found, matrices = {}, matrix_names(network)
     for problem in problems():
-        lacks = []
+        lacks, params = [], {}
+        if issubclass(problem.parameters, DemandParameters) and not len(network.demands):
+            lacks.append("There are no demands. Add them with --demands FILE.")
+        elif issubclass(problem.parameters, DemandParameters) and matrices and "matrix" not in network.params:
+            params["matrix"] = matrices[0]  # Which one to plan for is asked when planning.
         try:
-            Case.of(problem, network, {})
+            Case.of(problem, network, params)
         except InputError as error:
-            lacks = error.faults
+            lacks = [*error.faults, *lacks]
         found[problem.name] = {"ready": not lacks, "lacks": lacks}
     return found
 

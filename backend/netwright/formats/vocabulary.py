@@ -22,6 +22,10 @@ SYNONYMS: dict[Kind, dict[str, str]] = {
         "id": "id linkid edgeid arcid",
         "directed": "directed oneway isdirected",
         "length": "length arclength linklength edgelength distance dist",
+        "candidate": "candidate iscandidate newbuild",
+        "earliest": "earliest earlieststart",
+        "after": "after predecessors predecessor dependson",
+        "project": "project projectname",
     },
     "demand": {
         **ENDS,

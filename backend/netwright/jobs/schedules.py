@@ -16,7 +16,8 @@ from netwright.graph.transactions import Tx
 from netwright.jobs.cron import Cron
 from netwright.jobs.queue import cancel, new_job
 from netwright.planning.request import Request
-from netwright_solvers.errors import InputError
+from netwright_solvers.errors import InputError, listing
+from netwright_solvers.inputs import matrix_names
 from netwright_solvers.network import Network
 from netwright_solvers.registry import problem_named
 from netwright_solvers.replay import Case
@@ -76,7 +77,13 @@ def _try_out(database: Database, schedule: Schedule, due: datetime) -> None:
     if schedule.demands_file:
         pulled.record.must_be_imported("load files into it")
         pulled = replace(pulled, network=with_file_demands(schedule, pulled.network))
-    Case.of(problem, request.applied_to(pulled, request.selected(database)), request.params)
+    network = request.applied_to(pulled, request.selected(database))
+    if schedule.matrix_by_time and request.params["matrix"] not in (names := matrix_names(network)):
+        raise InputError(
+            f'The pattern "{schedule.matrix_by_time}" gives the matrix "{request.params["matrix"]}" '
+            f"at the first firing, and there is none of that name. The matrices are: {listing(names) or 'none'}."
+        )
+    Case.of(problem, network, request.params)
 
 
 def request_at(schedule: Schedule, time: datetime) -> Request:

@@ -4,7 +4,7 @@ import numpy as np
 
 from netwright_solvers.energy.designs import drop_idle, power_of, switch_off, switch_on
 from netwright_solvers.energy.exposure import exposure
-from netwright_solvers.energy.fabric import Fabric
+from netwright_solvers.energy.graph import Fabric
 from netwright_solvers.energy.infeasibility import ASLEEP, AWAKE, FREE, State
 from netwright_solvers.energy.routing import overflow, squeeze
 from netwright_solvers.kernels import kernel

@@ -7,7 +7,7 @@ import numpy as np
 from netwright_solvers.energy.cuts import Cuts
 from netwright_solvers.energy.designs import power_of
 from netwright_solvers.energy.exposure import exposure
-from netwright_solvers.energy.fabric import Fabric
+from netwright_solvers.energy.graph import Fabric
 from netwright_solvers.energy.infeasibility import ASLEEP, AWAKE, FREE, State
 from netwright_solvers.energy.relaxation import breaches, relax
 from netwright_solvers.energy.routing import overflow

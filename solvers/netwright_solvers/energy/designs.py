@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright_solvers.energy.fabric import Fabric
+from netwright_solvers.energy.graph import Fabric
 from netwright_solvers.energy.infeasibility import ASLEEP, AWAKE, FREE, State
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Floats

@@ -2,11 +2,11 @@
 
 from functools import partial
 
+from netwright_solvers.energy.frontier import Tree
 from netwright_solvers.energy.improver import Improver
 from netwright_solvers.energy.infeasibility import AWAKE, explain
 from netwright_solvers.energy.judge import Judge
 from netwright_solvers.energy.method import method
-from netwright_solvers.energy.tree import Tree
 
 
 @method()

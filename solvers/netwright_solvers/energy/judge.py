@@ -4,7 +4,7 @@ import numpy as np
 
 from netwright_solvers.energy.designs import drop_idle, power_of, switch_off
 from netwright_solvers.energy.exposure import exposure
-from netwright_solvers.energy.fabric import fabric_of
+from netwright_solvers.energy.graph import fabric_of
 from netwright_solvers.energy.infeasibility import (
     ASLEEP,
     AWAKE,

@@ -5,8 +5,8 @@ from datetime import timedelta
 import numpy as np
 from ortools.math_opt.python import mathopt
 
-from netwright_solvers.energy.fabric import Fabric, lanes_of_arcs
 from netwright_solvers.energy.flows import route_each_demand
+from netwright_solvers.energy.graph import Fabric, lanes_of_arcs
 from netwright_solvers.energy.infeasibility import ASLEEP, State
 from netwright_solvers.energy.instance import FULL, Instance
 from netwright_solvers.energy.routing import grow, new_tree, weights

@@ -5,9 +5,9 @@ from typing import Any
 
 from ortools.math_opt.python import mathopt
 
-from netwright_solvers.energy.fabric import lanes_of_arcs
 from netwright_solvers.energy.flows import dot
 from netwright_solvers.energy.formulation import Formulation, least_power
+from netwright_solvers.energy.graph import lanes_of_arcs
 from netwright_solvers.energy.infeasibility import State, explain
 from netwright_solvers.energy.judge import Judge
 from netwright_solvers.energy.method import method

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from netwright_solvers.energy.cuts import Cuts
-from netwright_solvers.energy.fabric import Fabric
+from netwright_solvers.energy.graph import Fabric
 from netwright_solvers.energy.infeasibility import ASLEEP, AWAKE, FREE, State
 from netwright_solvers.energy.routing import new_tree, route
 from netwright_solvers.kernels import kernel, pop, push

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netwright_solvers.energy.fabric import Fabric, Lanes
+from netwright_solvers.energy.graph import Fabric, Lanes
 from netwright_solvers.energy.infeasibility import ASLEEP, State
 from netwright_solvers.energy.instance import FULL
 from netwright_solvers.kernels import kernel, pop, push

@@ -7,7 +7,7 @@ the lanes that have overflowed have a row, so the programmes stay small however 
 import numpy as np
 from ortools.linear_solver import pywraplp
 
-from netwright_solvers.energy.fabric import Fabric
+from netwright_solvers.energy.graph import Fabric
 from netwright_solvers.energy.infeasibility import State
 from netwright_solvers.energy.instance import FULL
 from netwright_solvers.energy.routing import route_each, weights

@@ -6,10 +6,10 @@ from itertools import count
 
 from netwright_solvers.equipment.branching import Rules
 from netwright_solvers.equipment.cuts import Cuts
+from netwright_solvers.equipment.frontier import Climber, Tree
 from netwright_solvers.equipment.heuristic import Annealer, begin
 from netwright_solvers.equipment.instance import Instance
 from netwright_solvers.equipment.relaxation import LARGEST, Relaxation
-from netwright_solvers.equipment.tree import Climber, Tree
 from netwright_solvers.search import Search
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright_solvers.hazmat.roads import CLOSED, FREE, Roads
+from netwright_solvers.hazmat.graph import CLOSED, FREE, Roads
 from netwright_solvers.hazmat.routing import Routing, keep_trial, objective, route, try_flips
 from netwright_solvers.kernels import kernel, shortest_paths
 from netwright_solvers.network import Flags, Ints

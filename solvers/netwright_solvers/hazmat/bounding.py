@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netwright_solvers.hazmat.conflicts import appraise, enlist, find_conflicts, open_favourites
+from netwright_solvers.hazmat.graph import CLOSED, FREE, OPEN, open_in_series
 from netwright_solvers.hazmat.ledger import Ledger, balance, inherit, narrow, new_ledger
 from netwright_solvers.hazmat.listing import labels_for, refill
 from netwright_solvers.hazmat.parts import WIDTH, Part, part_with, settle
 from netwright_solvers.hazmat.plans import Plans
 from netwright_solvers.hazmat.prices import adjust_prices, net_costs
-from netwright_solvers.hazmat.roads import CLOSED, FREE, OPEN, open_in_series
 from netwright_solvers.hazmat.routing import reset, routing_for
 from netwright_solvers.network import Floats, Ints
 

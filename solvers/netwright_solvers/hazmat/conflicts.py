@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from netwright_solvers.hazmat.graph import FREE, OPEN, Roads
 from netwright_solvers.hazmat.ledger import CASES, STEPS, Ledger
 from netwright_solvers.hazmat.parts import Lists, Part, Shortcuts, cheapest, new_stack, undercut
-from netwright_solvers.hazmat.roads import FREE, OPEN, Roads
 from netwright_solvers.hazmat.routing import Routing, route
 from netwright_solvers.kernels import FAR, kernel
 from netwright_solvers.network import Flags, Floats, Ints

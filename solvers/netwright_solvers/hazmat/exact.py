@@ -3,11 +3,11 @@
 from functools import partial
 
 from netwright_solvers.hazmat.bounding import Bounder
+from netwright_solvers.hazmat.frontier import MEMORY, Tree
+from netwright_solvers.hazmat.graph import Roads, roads_of
 from netwright_solvers.hazmat.heuristic import Annealer, start_from_safest_paths
 from netwright_solvers.hazmat.instance import Instance
 from netwright_solvers.hazmat.plans import Plans
-from netwright_solvers.hazmat.roads import Roads, roads_of
-from netwright_solvers.hazmat.tree import MEMORY, Tree
 from netwright_solvers.search import Search
 
 

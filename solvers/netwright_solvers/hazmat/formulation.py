@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.math_opt.python import mathopt
 
+from netwright_solvers.hazmat.graph import CLOSED, OPEN, roads_of
 from netwright_solvers.hazmat.instance import Instance
 from netwright_solvers.hazmat.plans import Plans
-from netwright_solvers.hazmat.roads import CLOSED, OPEN, roads_of
 from netwright_solvers.kernels import FAR, shortest_paths
 from netwright_solvers.mip import Values
 from netwright_solvers.network import Flags

@@ -3,9 +3,9 @@
 import numpy as np
 
 from netwright_solvers.hazmat.annealing import anneal
+from netwright_solvers.hazmat.graph import CLOSED, roads_of
 from netwright_solvers.hazmat.instance import Instance
 from netwright_solvers.hazmat.plans import Plans
-from netwright_solvers.hazmat.roads import CLOSED, roads_of
 from netwright_solvers.hazmat.routing import reset, routing_for
 from netwright_solvers.kernels import shortest_paths
 from netwright_solvers.search import Search

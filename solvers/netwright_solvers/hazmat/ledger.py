@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netwright_solvers.hazmat.graph import CLOSED, FREE
 from netwright_solvers.hazmat.parts import WIDTH, Lists, cheapest, lowest_bit
-from netwright_solvers.hazmat.roads import CLOSED, FREE
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Flags, Floats, Ints
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netwright_solvers.hazmat.graph import CLOSED, Roads
 from netwright_solvers.hazmat.parts import NOISE, OTHER, Part
-from netwright_solvers.hazmat.roads import CLOSED, Roads
 from netwright_solvers.kernels import kernel, pop, push, shortest_paths
 from netwright_solvers.network import Flags, Floats, Ints
 

@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from netwright_solvers.hazmat.roads import CLOSED, FREE, OPEN, Roads
+from netwright_solvers.hazmat.graph import CLOSED, FREE, OPEN, Roads
 from netwright_solvers.kernels import FAR, kernel
 from netwright_solvers.network import Flags, Floats, Ints
 

@@ -5,9 +5,9 @@ import threading
 import numpy as np
 
 from netwright_solvers.hazmat.annealing import close_idle_links
+from netwright_solvers.hazmat.graph import CLOSED, FREE, OPEN, Roads
 from netwright_solvers.hazmat.infeasibility import stranded
 from netwright_solvers.hazmat.instance import Instance
-from netwright_solvers.hazmat.roads import CLOSED, FREE, OPEN, Roads
 from netwright_solvers.hazmat.routing import lift_needless_bans, objective, reset, routing_for
 from netwright_solvers.network import Flags
 from netwright_solvers.replay import Decisions

@@ -6,9 +6,9 @@ A shipment pays its price for each link that it uses, and an open link earns all
 
 import numpy as np
 
+from netwright_solvers.hazmat.graph import FREE, OPEN, Roads
 from netwright_solvers.hazmat.listing import Labels, list_paths
 from netwright_solvers.hazmat.parts import Part, cheapest
-from netwright_solvers.hazmat.roads import FREE, OPEN, Roads
 from netwright_solvers.kernels import kernel
 from netwright_solvers.network import Floats, Ints
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright_solvers.hazmat.roads import CLOSED, FREE, Roads
+from netwright_solvers.hazmat.graph import CLOSED, FREE, Roads
 from netwright_solvers.kernels import FAR, kernel, pop, push, shortest_paths
 from netwright_solvers.network import Flags, Floats, Ints
 

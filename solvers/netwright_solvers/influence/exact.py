@@ -5,12 +5,12 @@ from functools import partial
 
 from netwright_solvers.influence.arrivals import ArrivalModel
 from netwright_solvers.influence.distances import Distances
+from netwright_solvers.influence.frontier import Tree
 from netwright_solvers.influence.heuristic import LocalSearch, begin
 from netwright_solvers.influence.instance import Instance
 from netwright_solvers.influence.neighbours import neighbour_bound
 from netwright_solvers.influence.parts import solve_by_parts
 from netwright_solvers.influence.reports import prove
-from netwright_solvers.influence.tree import Tree
 from netwright_solvers.search import Search
 
 TREE_NODES = 400

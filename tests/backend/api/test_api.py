@@ -18,6 +18,8 @@ from tests.service import Service, eventually, solvers_of
 LINKS = "id,from,to,km,risk\ntown,a,c,1,10\nring1,a,b,1,1\nring2,b,c,1,1\n"
 DEMANDS = "id,source,target,volume\nfuel,a,c,2\n"
 
+pytestmark = pytest.mark.usefixtures("empty_graph")
+
 
 class CheckedService(Service):
     """Every reply must match the server's own OpenAPI description."""
@@ -49,12 +51,6 @@ class CheckedService(Service):
                 parts.add(field, FileStorage(io.BytesIO(text.encode()), filename))
         boundary, body = encode_multipart(parts)
         return self.call(method, path, body, {"Content-Type": f"multipart/form-data; boundary={boundary}"})
-
-
-@pytest.fixture(scope="module")
-def server(own_server):
-    """Any dispatcher on the suite's database would take these tests' jobs."""
-    return own_server
 
 
 @pytest.fixture(scope="module")

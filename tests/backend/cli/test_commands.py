@@ -57,6 +57,16 @@ def test_solve_needs_no_database_and_ends_in_a_summary(netwright, environment, f
     assert sorted(path.name for path in tmp_path.iterdir()) == ["plan.csv", "roads"]
 
 
+def test_inspect_names_one_need_of_each_problem_or_all_of_one(netwright, files):
+    brief, whole = (
+        netwright("inspect", files).stdout,
+        netwright("inspect", files, "--problem", "energy").stdout,
+    )
+    assert 'energy: No node has "power", and 1 more' in brief
+    assert "--map link.capacity=" in " ".join(whole.split())
+    assert "build" not in whole
+
+
 def test_no_plan_is_status_3_and_still_one_json_document(netwright, files):
     pins = ("--pin", "link:[red]town=no", "--pin", "link:[red]ring1=no")
     plan = netwright("solve", "hazmat", files, *pins, "--json", status=3).json

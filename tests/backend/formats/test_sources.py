@@ -10,6 +10,7 @@ from netwright import InputError, read
 from netwright.examples import examples
 from netwright.formats import limits, read_into, readiness
 from netwright_solvers.network import columns_of
+from tests.networks import SHIPMENTS, roads
 
 LINKS = "from,to,length\na,b,1\nb,c,2\n"
 
@@ -158,3 +159,11 @@ def test_an_example_reads_without_a_warning(example):
 def test_a_network_with_all_that_a_problem_needs_is_ready(save):
     network = read(save(LINKS), demands=save(matrix("t", 1), "d"), defaults={"link.risk": 1})
     assert readiness(network)["hazmat"] == {"ready": True, "lacks": []}
+
+
+def test_a_network_is_ready_with_several_matrices_and_not_with_no_demands():
+    hourly = [{**SHIPMENTS[0], "id": hour, "matrix": hour} for hour in ("08", "20")]
+    assert readiness(roads(demands=hourly))["hazmat"]["ready"]
+    assert readiness(roads(demands=[]))["tree"]["lacks"] == [
+        "There are no demands. Add them with --demands FILE."
+    ]

@@ -190,7 +190,7 @@ def test_a_write_that_fails_leaves_the_old_file(save, tmp_path):
 
 
 def test_an_unknown_suffix_is_refused(tmp_path, network):
-    with pytest.raises(InputError, match="Cannot tell the format"):
+    with pytest.raises(InputError, match=r'writes no "\.shp" files'):
         write(network, tmp_path / "net.shp")
 
 

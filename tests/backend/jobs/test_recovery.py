@@ -1,4 +1,4 @@
-"""Kill each part with SIGKILL in the middle of its work. These tests have a Neo4j of their own."""
+"""Kill each part with SIGKILL in the middle of its work."""
 
 import os
 import socket
@@ -19,10 +19,7 @@ from tests.service import Service, eventually, is_running, solvers_of
 
 SECONDS = 4
 
-
-@pytest.fixture(scope="module")
-def server(own_server):
-    return own_server
+pytestmark = pytest.mark.usefixtures("empty_graph")
 
 
 @pytest.fixture(scope="module")

@@ -8,6 +8,7 @@ import pytest
 
 from netwright import InputError
 from netwright.graph import jobs, schedules
+from netwright.jobs import cluster
 from netwright.jobs.dispatcher import Dispatcher
 from netwright.jobs.schedules import ScheduleRequest, add_schedule, fire, set_paused
 from netwright.jobs.webhooks import check_webhook, deliver_due
@@ -15,13 +16,10 @@ from netwright.planning import edits
 from tests.networks import SHIPMENTS, roads
 from tests.service import eventually
 
-pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")  # Dask leaves sockets to the collector.
-
-
-@pytest.fixture(scope="module")
-def server(own_server):
-    """Any dispatcher on the suite's database would take these tests' jobs."""
-    return own_server
+pytestmark = [
+    pytest.mark.usefixtures("empty_graph"),
+    pytest.mark.filterwarnings("ignore::ResourceWarning"),  # Dask leaves sockets to the collector.
+]
 
 
 @pytest.fixture(scope="module")
@@ -194,3 +192,16 @@ def test_what_would_fail_at_the_first_firing_is_refused_now(add, options, messag
 def test_a_webhook_is_an_http_address(webhook):
     with pytest.raises(InputError, match="--webhook"):
         check_webhook(webhook)
+
+
+def test_a_pattern_that_names_no_matrix_is_refused(add):
+    with pytest.raises(InputError, match='The pattern "%Hh" gives the matrix "14h"'):
+        add(matrix_by_time="%Hh")
+
+
+def test_an_old_local_cluster_is_renewed_between_jobs(dispatcher, add, run):
+    before = eventually(lambda: dispatcher.cluster._client)
+    dispatcher.cluster._since -= cluster.LIFE_SECONDS
+    eventually(lambda: dispatcher.cluster._client not in (None, before))
+    add()
+    assert run().outcome == "published"

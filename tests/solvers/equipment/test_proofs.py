@@ -8,11 +8,11 @@ import pytest
 from netwright_solvers.equipment.bounds import cost_step, first_bound, round_up
 from netwright_solvers.equipment.branching import Rules
 from netwright_solvers.equipment.cuts import tight_cuts
+from netwright_solvers.equipment.frontier import Climber, Tree
 from netwright_solvers.equipment.infeasibility import check_paths
 from netwright_solvers.equipment.judge import Judge
 from netwright_solvers.equipment.relaxation import Relaxation
 from netwright_solvers.equipment.routing import FITS, OVERLOADED
-from netwright_solvers.equipment.tree import Climber, Tree
 from netwright_solvers.parameters import Settings
 from netwright_solvers.registry import problem_named
 from netwright_solvers.replay import Case, Infeasible

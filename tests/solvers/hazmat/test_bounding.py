@@ -6,7 +6,7 @@ import pytest
 
 from netwright_solvers.hazmat.bounding import Bounder
 from netwright_solvers.hazmat.definition import PROBLEM
-from netwright_solvers.hazmat.roads import CLOSED, OPEN, roads_of
+from netwright_solvers.hazmat.graph import CLOSED, OPEN, roads_of
 from netwright_solvers.replay import Case
 from tests.solvers.hazmat.brute_force import mixture, network_of, objectives, random_case
 

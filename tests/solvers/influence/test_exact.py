@@ -8,10 +8,10 @@ from benchmarks.cases.influence import random_network
 from netwright_solvers.influence import exact
 from netwright_solvers.influence.arrivals import ArrivalModel
 from netwright_solvers.influence.distances import Distances
+from netwright_solvers.influence.frontier import Tree
 from netwright_solvers.influence.heuristic import begin
 from netwright_solvers.influence.neighbours import neighbour_bound
 from netwright_solvers.influence.relaxation import most_violated, relaxation_of
-from netwright_solvers.influence.tree import Tree
 from netwright_solvers.network import Network, with_columns
 from netwright_solvers.parameters import Settings
 from netwright_solvers.registry import problem_named

@@ -33,8 +33,8 @@ def format_for(path: str | os.PathLike[str], given: str | None = None) -> str:
         raise InputError(f'Netwright writes no format "{given}". {choices(given, list(WRITERS))}')
     if name not in WRITERS:
         raise InputError(
-            f'Cannot tell the format of "{target}". End it with .csv, .xlsx, .geojson, .graphml, .zip, .ics or '
-            ".json, or with no suffix for a folder."
+            f'Netwright writes no "{target.suffix}" files. End "{target}" with .csv, .xlsx, .geojson, '
+            ".graphml, .zip, .ics or .json, or with no suffix for a folder."
         )
     if target.exists() and not (target.is_dir() if name == "folder" else target.is_file()):
         raise InputError(

@@ -32,6 +32,10 @@ def run(database, cypher):
     return database.write(lambda tx: tx.run(cypher).value())
 
 
+def command(*arguments):
+    subprocess.run([sys.executable, "-m", "netwright", "db", *arguments], check=True, capture_output=True)
+
+
 def names(database):
     return run(database, "MATCH (n:Network) RETURN n.name ORDER BY n.name")
 
@@ -139,7 +143,7 @@ def killed_server_comes_back_though_its_pid_and_port_are_taken(server, database)
 def backup_restores_and_a_bad_one_loses_nothing(server, database, folder):
     file, cut = folder / "backup.dump", folder / "cut.dump"
     kill(server)
-    backup(server, file)
+    command("backup", file)
     with pytest.raises(InputError, match="--replace"):
         backup(server, file)
     run(database, "CREATE (:Network {name: 'later'})")
@@ -149,5 +153,5 @@ def backup_restores_and_a_bad_one_loses_nothing(server, database, folder):
     with pytest.raises(InputError, match="nothing was changed"):
         restore(server, cut, replace=True)
     assert names(database) == ["kept", "later"]
-    restore(server, file, replace=True)
+    command("restore", file, "--replace")
     assert names(database) == ["kept"]
