@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
+from enum import EnumType
 from typing import Any
 
+from ortools.math_opt.elemental.python import cpp_elemental, enums
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.errors import SolverError
@@ -13,6 +15,21 @@ from netwright_solvers.search import Search
 
 Values = Mapping[mathopt.Variable, float]
 Cuts = Callable[[Values], Iterable[Any]]
+
+
+def _make_safe_for_threads() -> None:
+    """MathOpt caches each enum member at its first use, without a lock, and a thread that meets a half-made entry
+    fails. So use them all now."""
+    model = cpp_elemental.CppElemental()
+    for element in enums.ElementType:
+        model.get_num_elements(element)
+    for family in vars(enums).values():
+        if isinstance(family, EnumType) and issubclass(family, enums.Attr):
+            for attribute in family:
+                model.get_attr_num_non_defaults(attribute)
+
+
+_make_safe_for_threads()
 
 
 @dataclass(frozen=True)

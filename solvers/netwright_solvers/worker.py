@@ -6,6 +6,7 @@ import sys
 import threading
 import traceback
 from dataclasses import dataclass
+from textwrap import shorten
 from typing import Any
 
 from netwright_solvers.errors import InputError
@@ -73,5 +74,5 @@ def main() -> None:
         run(task, send)
     except Exception as error:
         traceback.print_exc()
-        send("failed", f"{type(error).__name__}: {error}")
+        send("failed", shorten(f"{type(error).__name__}: {error}", 300))
     os._exit(0)

@@ -1,0 +1,22 @@
+import subprocess
+import sys
+
+FIRST_MODELS = """
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from netwright_solvers.mip import mathopt
+
+def build(_):
+    model = mathopt.Model()
+    chosen = [model.add_binary_variable() for _ in range(3)]
+    model.add_linear_constraint(mathopt.fast_sum(chosen) <= 1)
+    model.maximize(chosen[0] + 2)
+    return model.get_num_variables()
+
+sys.setswitchinterval(1e-6)
+print(sum(ThreadPoolExecutor(8).map(build, range(8))))
+"""
+
+
+def test_threads_can_build_a_processes_first_models_at_once():
+    assert subprocess.check_output([sys.executable, "-c", FIRST_MODELS]).strip() == b"24"
