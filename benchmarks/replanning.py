@@ -12,6 +12,7 @@ from benchmarks.measure import Run, disagreements, measure
 from netwright_solvers.network import Network, attribute_key, with_columns
 from netwright_solvers.plan import Plan
 from netwright_solvers.registry import NAMES
+from netwright_solvers.solve import TICK
 
 SHARE = 0.05
 
@@ -34,21 +35,23 @@ class Trial:
     warm: Run
 
     @property
-    def proven(self) -> bool:
-        return self.cold.settled or self.warm.settled
-
-    @property
-    def seconds(self) -> tuple[float, float]:
-        """To the proof; where neither has one, to a plan as good as the worse of the two final ones."""
-        if self.proven:
-            return self.cold.seconds, self.warm.seconds
+    def to_plan(self) -> tuple[float, float]:
+        """Seconds, from cold and again, to a plan as good as the worse of the two final ones."""
         ends = [run.plan.objective for run in (self.cold, self.warm)]
         return min(map(self.cold.seconds_to, ends)), min(map(self.warm.seconds_to, ends))
 
     @property
-    def speed_up(self) -> float:
-        cold, warm = (max(seconds, 0.01) for seconds in self.seconds)
-        return cold / warm
+    def to_proof(self) -> tuple[float, float] | None:
+        return (self.cold.seconds, self.warm.seconds) if self.cold.settled or self.warm.settled else None
+
+
+def speed_up(times: list[tuple[float, float]]) -> str:
+    ratios = [max(cold, TICK) / max(warm, TICK) for cold, warm in times if max(cold, warm) > 2 * TICK]
+    if not ratios:
+        return "–"
+    return (
+        f"{statistics.geometric_mean(ratios):,.1f}×; faster in {sum(r > 1 for r in ratios)} of {len(ratios)}"
+    )
 
 
 def trial(problem: str, network: Network, before: Plan, limit: float) -> Trial:
@@ -75,15 +78,10 @@ def main() -> None:
                 after = changed(problem, network, random.Random(change))
                 trials.append(last := trial(problem, after, before, options.time_limit))
                 wrong += [f"{name}: {text}" for text in disagreements(problem, [last.cold, last.warm], None)]
-                cold, warm = last.seconds
-                goal = "proof" if last.proven else "equal plan"
-                print(f"{problem} {name}: {goal} in {cold:.3f} s cold, {warm:.3f} s again", file=sys.stderr)
-        for goal, proven in (("Proof", True), ("Equal plan", False)):
-            if ratios := [one.speed_up for one in trials if one.proven is proven]:
-                faster = f"{sum(ratio > 1 for ratio in ratios)} of {len(ratios)}"
-                mean = statistics.geometric_mean(ratios)
-                lines.append([problem, goal, faster, f"{mean:,.1f}×", f"{min(ratios):,.1f}×"])
-    print(table(["Problem", "Time to", "Faster in", "Speed-up, geometric mean", "Least"], lines), machine())
+                print(f"{problem} {name}: plan {last.to_plan}, proof {last.to_proof}", file=sys.stderr)
+        proofs = [one.to_proof for one in trials if one.to_proof]
+        lines.append([problem, speed_up([one.to_plan for one in trials]), speed_up(proofs)])
+    print(table(["Problem", "To as good a plan", "To the proof"], lines), machine(), sep="\n")
     sys.exit("\n".join(wrong) or 0)
 
 

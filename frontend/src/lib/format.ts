@@ -97,7 +97,14 @@ export const duration = (seconds: number) =>
   seconds < 120 ? `${number(Number(seconds.toPrecision(2)))} s` : `${Math.round(seconds / 60)} min`;
 
 /** The server's messages also serve the command line; its flags and commands are no help here. */
-export const withoutCommands = (message: string) => message.replace(/\s*(Try --|See: netwright ).*$/, "");
+export function withoutCommands(message: string): string {
+  const [first, ...advice] = message
+    .replace(" --time-limit", " time limit")
+    .replace(/^--(map|default|scale|without)\b[^:]*: /, "")
+    .replace(/,? or (try|use|add|publish it with) (--|`netwright ).*?\.(?= [A-Z]|$)/, ".")
+    .split(/(?<=\.) (?=[A-Z])/);
+  return [first, ...advice.filter((sentence) => !/\s--[a-z]|[\s`]netwright [a-z]/.test(sentence))].join(" ");
+}
 
 /** What a network lacks for a problem, without the parameters, which the form for a plan asks for. */
 export const dataLacking = (lacks: string[] = []) => lacks.filter((lack) => !lack.includes("Try --set "));

@@ -118,9 +118,19 @@ export const pointOf = (layout: Layout, view: View, node: number): Point => [
 /** A link on the screen, as the start, the control point and the end of a quadratic curve. */
 export type Curve = [Point, Point, Point];
 
+export const isLoop = ({ source, target }: Layout, link: number) => source[link] === target[link];
+
 export function curveOf(layout: Layout, view: View, link: number): Curve {
   const from = pointOf(layout, view, layout.source[link]);
   const to = pointOf(layout, view, layout.target[link]);
+  if (isLoop(layout, link)) {
+    const [x, y] = from;
+    return [
+      [x - 5, y],
+      [x, y - 48 - 14 * layout.bend[link]],
+      [x + 5, y],
+    ];
+  }
   const dx = to[0] - from[0],
     dy = to[1] - from[1];
   const bow = layout.bend[link] && layout.bend[link] * Math.min(0.6, 26 / (Math.hypot(dx, dy) || 1));

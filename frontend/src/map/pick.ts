@@ -2,7 +2,7 @@
 
 import { clamp } from "../lib/maths";
 import type { Selection } from "../lib/names";
-import { along, curveOf, pointOf, type Point, type View } from "./layout";
+import { along, curveOf, isLoop, pointOf, type Point, type View } from "./layout";
 import type { Picture } from "./paint";
 
 const REACH = 8;
@@ -33,7 +33,7 @@ export function pick({ layout, links, nodes }: Picture, view: View, point: Point
   if (node !== undefined) return { kind: "node", id: layout.graph.nodes[node].id };
   const link = nearest(links, (row) => {
     const curve = curveOf(layout, view, row);
-    if (!layout.bend[row]) return distance(point, curve[0], curve[2]);
+    if (!layout.bend[row] && !isLoop(layout, row)) return distance(point, curve[0], curve[2]);
     return Math.min(...[0, 0.25, 0.5, 0.75].map((t) => distance(point, along(curve, t), along(curve, t + 0.25))));
   });
   return link === undefined ? null : { kind: "link", id: layout.graph.links[link].id };
