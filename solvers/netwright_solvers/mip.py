@@ -25,6 +25,7 @@ def _make_safe_for_threads() -> None:
         model.get_num_elements(element)
     for family in vars(enums).values():
         if isinstance(family, EnumType) and issubclass(family, enums.Attr):
+            attribute: Any
             for attribute in family:
                 model.get_attr_num_non_defaults(attribute)
 
