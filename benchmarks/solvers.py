@@ -72,7 +72,7 @@ def published_runs(problem: str, network: Network, limit: float, most: int | Non
     """Each method gets only as long as the best so far took: it could not be the fastest after that."""
     runs: list[Run] = []
     for method in cases_module(problem).BASELINES:
-        if len(runs) == most:
+        if len(runs) == most and not any(run.settled for run in runs):
             break
         try:
             runs.append(measure(problem, network, method, min([limit, *(run.seconds + 0.5 for run in runs)])))
@@ -124,7 +124,9 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--seed", type=int, help="draw fresh cases from the project's own generators")
     parser.add_argument(
-        "--baselines", type=int, help="try only the first so many published methods that take a case"
+        "--baselines",
+        type=int,
+        help="give up on a case that the first so many published methods do not prove",
     )
     parser.add_argument("--large", action="store_true", help="run the large cases instead, with auto alone")
     parser.add_argument("--only", default="", help="only the cases with this in their name")

@@ -31,6 +31,12 @@ def pytest_configure(config):
         config.add_cleanup(lambda: _discard(Path(home)))
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files first, so that no worker is left alone with one at the end."""
+    longest = ("test_manual.py", "test_recovery.py", "test_process.py", "test_planning.py", "test_views.py")
+    items.sort(key=lambda item: item.path.name not in longest)
+
+
 def _discard(home):
     if any(home.iterdir()):
         from netwright.graph.server.process import LocalServer

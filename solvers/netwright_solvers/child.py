@@ -17,6 +17,9 @@ from netwright_solvers.worker import Task
 
 log = logging.getLogger(__name__)
 
+PROGRAM = "import gc; gc.set_threshold(50_000); from netwright_solvers.worker import main; main()"
+"""With fewer searches for garbage, the libraries load sooner."""
+
 
 class Child:
     """A process that works on a task until it is done, this block is left, or this process dies."""
@@ -30,7 +33,7 @@ class Child:
         environment = {key: value for key, value in os.environ.items() if not key.startswith("NEO4J_")}
         self._process = subprocess.Popen(
             # -P: a numpy.py in the user's folder must not be taken for the library.
-            [sys.executable, "-P", "-c", "from netwright_solvers.worker import main; main()"],
+            [sys.executable, "-P", "-c", PROGRAM],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._chatter,

@@ -13,6 +13,7 @@ import numpy as np
 from filelock import FileLock
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
 
 from netwright_solvers.arcs import Arcs
 from netwright_solvers.network import Flags, Ints
@@ -27,37 +28,37 @@ def kernel(function: F) -> F:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
     options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
     compiled: Any = numba.njit(**options)(function)
-    compiled._cache = _SharedCache(function)
+    compiled._cache = _Cache(function)
+    compile_alone = compiled.compile
+
+    def compile_in_turn(signature: Any) -> Any:
+        """One process compiles, and the others then load its work. Two that wrote at once could spoil the index."""
+        with global_compiler_lock, _lock(compiled._cache.cache_path):
+            return compile_alone(signature)
+
+    compiled.compile = compile_in_turn
     return cast("F", compiled)
 
 
-class _SharedCache(FunctionCache):
-    """Numba's cache, with a lock and a wider stamp.
-
-    Numba writes an index and then the code, and numbers the files as it goes, so two solves that compile at once
-    could leave the index pointing at the other's code. And it notices a change to a kernel's own file only, so after
-    an upgrade a kernel could keep an old copy of one that it calls.
-    """
+class _Cache(FunctionCache):
+    """Numba notices a change to a kernel's own file only, so it could keep an old copy of one that the kernel calls."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)  # type: ignore[no-untyped-call]
         self._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename).parent)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with self._lock():
-            try:
-                return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
-            except (ImportError, AttributeError, EOFError, pickle.UnpicklingError):
-                # The files were cut short, or name a class that an upgrade has moved.
-                self.flush()  # type: ignore[no-untyped-call]
-                return None
+        try:
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+        except (ImportError, AttributeError, EOFError, pickle.UnpicklingError):
+            # The files were cut short, or name a class that an upgrade has moved.
+            self.flush()  # type: ignore[no-untyped-call]
+            return None
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with self._lock():
-            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
-    def _lock(self) -> FileLock:
-        return FileLock(Path(self.cache_path) / "kernels.lock")
+@cache
+def _lock(folder: str) -> FileLock:
+    return FileLock(Path(folder) / "kernels.lock")
 
 
 @cache

@@ -1,5 +1,6 @@
 """The `netwright` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import gc
 import logging
 import os
 import sys
@@ -9,6 +10,7 @@ from netwright_solvers.errors import InputError, NetwrightError
 
 def main() -> None:
     """Exit status: 0 done, 2 bad usage or input, 3 no plan, 1 anything else."""
+    gc.set_threshold(50_000)  # The default has it look for garbage hundreds of times during the imports.
     from netwright.cli.commands import app
     from netwright.cli.output import err, printable
 
@@ -28,6 +30,8 @@ def main() -> None:
             message = f"Netwright failed: {error!r}. Run it again with NETWRIGHT_DEBUG=1 for the details."
         err.print(printable(message), style="red")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # Or Python would search all that the libraries have loaded for garbage, on its way out.
 
 
 def _keep_stdout_for_results() -> None:

@@ -76,7 +76,7 @@ def test_rules_lose_nothing_on_cases_beyond_brute_force(seed):
 
 
 def test_threads_that_share_branches_lose_none(monkeypatch):
-    monkeypatch.setattr("netwright_solvers.equipment.tree.SLICE", 3)
+    monkeypatch.setattr("netwright_solvers.equipment.frontier.SLICE", 3)
     for seed in range(8):
         case = network_of(*random_case(seed, nodes=6, links=10, demands=10, kinds=3))
         assert by_tree(case, Rules(), workers=3) == by_tree(case, Rules())

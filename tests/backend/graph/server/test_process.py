@@ -76,10 +76,7 @@ def test_data_outlives_every_mishap(private, tmp_path):
         newer_format_is_refused(database)
         migrations_run_once_and_in_order(database, tmp_path)
         killed_server_comes_back_though_its_pid_and_port_are_taken(private, database)
-        backup_restores_and_a_bad_one_loses_nothing(private, database, tmp_path)
-    private.password_file.unlink()
-    with Database.open() as database:
-        assert names(database) == ["kept"]
+    backup_restores_and_neither_a_bad_one_nor_a_lost_password_loses_anything(private, tmp_path)
     assert (private.stop(), private.status()) == (True, None)
 
 
@@ -140,18 +137,20 @@ def killed_server_comes_back_though_its_pid_and_port_are_taken(server, database)
         assert bystander.poll() is None
 
 
-def backup_restores_and_a_bad_one_loses_nothing(server, database, folder):
+def backup_restores_and_neither_a_bad_one_nor_a_lost_password_loses_anything(server, folder):
     file, cut = folder / "backup.dump", folder / "cut.dump"
     kill(server)
     command("backup", file)
     with pytest.raises(InputError, match="--replace"):
         backup(server, file)
-    run(database, "CREATE (:Network {name: 'later'})")
-    with pytest.raises(InputError, match="not empty"):
-        restore(server, file)
-    cut.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
-    with pytest.raises(InputError, match="nothing was changed"):
-        restore(server, cut, replace=True)
-    assert names(database) == ["kept", "later"]
-    command("restore", file, "--replace")
-    assert names(database) == ["kept"]
+    server.password_file.unlink()
+    with Database.open() as database:
+        run(database, "CREATE (:Network {name: 'later'})")
+        with pytest.raises(InputError, match="not empty"):
+            restore(server, file)
+        cut.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
+        with pytest.raises(InputError, match="nothing was changed"):
+            restore(server, cut, replace=True)
+        assert names(database) == ["kept", "later"]
+        command("restore", file, "--replace")
+        assert names(database) == ["kept"]
