@@ -77,8 +77,8 @@ RECIPES: dict[str, Callable[[int], Network]] = {
 }
 
 BASELINES: tuple[str, ...] = (
-    "cycle-cuts",
     "path-cuts",
+    "cycle-cuts",
     "extended-cycle-cuts",
     "cycle-branch-and-cut",
     "path-branch-and-cut",

@@ -40,7 +40,7 @@ RECIPES: dict[str, Callable[[int], Network]] = {
     "random-{}-{}-{}".format(*size): partial(random_network, *size) for size in SIZES
 }
 
-BASELINES = ("paths", "nearest-seed", "bellman", "shortest-path", "kkt", "balanced")
+BASELINES = ("paths", "nearest-seed", "bellman", "shortest-path", "kkt")
 
 
 def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
