@@ -104,15 +104,23 @@ def solve_mip(
     except AttributeError as error:  # MathOpt trips while reporting an error; the real one is behind it.
         raise SolverError(str(error.__context__ or error)) from error
 
-    reasons, reason = mathopt.TerminationReason, result.termination.reason
-    if reason in (reasons.INFEASIBLE, reasons.INFEASIBLE_OR_UNBOUNDED):
+    if is_infeasible(result):
         return Outcome(solved=False, infeasible=True, values=None, bound=-worst)
-    if reason not in (reasons.OPTIMAL, reasons.FEASIBLE, reasons.NO_SOLUTION_FOUND):
-        raise SolverError(f"the model ended as {reason.name}: {result.termination.detail}")
     values = result.variable_values() if result.has_primal_feasible_solution() else None
     if found and values is not None:
         found(values)
     bound = result.termination.objective_bounds.dual_bound * unit
     if proves:
         search.prove(bound)
-    return Outcome(solved=reason is reasons.OPTIMAL, infeasible=False, values=values, bound=bound)
+    solved = result.termination.reason is mathopt.TerminationReason.OPTIMAL
+    return Outcome(solved=solved, infeasible=False, values=values, bound=bound)
+
+
+def is_infeasible(result: mathopt.SolveResult) -> bool:
+    """A model that ended in numerical trouble proves nothing either way, so that is an error."""
+    reasons, reason = mathopt.TerminationReason, result.termination.reason
+    if reason in (reasons.INFEASIBLE, reasons.INFEASIBLE_OR_UNBOUNDED):
+        return True
+    if reason not in (reasons.OPTIMAL, reasons.FEASIBLE, reasons.NO_SOLUTION_FOUND):
+        raise SolverError(f"the model ended as {reason.name}: {result.termination.detail}")
+    return False

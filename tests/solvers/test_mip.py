@@ -1,6 +1,12 @@
 import subprocess
 import sys
 
+import pytest
+from ortools.math_opt.python import mathopt
+
+from netwright_solvers.errors import SolverError
+from netwright_solvers.mip import is_infeasible
+
 FIRST_MODELS = """
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -20,3 +26,12 @@ print(sum(ThreadPoolExecutor(8).map(build, range(8))))
 
 def test_threads_can_build_a_processes_first_models_at_once():
     assert subprocess.check_output([sys.executable, "-c", FIRST_MODELS]).strip() == b"24"
+
+
+def test_numerical_trouble_is_not_taken_for_a_proof():
+    def ended(reason):
+        return mathopt.SolveResult(mathopt.Termination(mathopt.TerminationReason[reason]))
+
+    assert (is_infeasible(ended("INFEASIBLE")), is_infeasible(ended("NO_SOLUTION_FOUND"))) == (True, False)
+    with pytest.raises(SolverError, match="NUMERICAL_ERROR"):
+        is_infeasible(ended("NUMERICAL_ERROR"))

@@ -80,9 +80,8 @@ def _code_page(file: File, context: Context) -> str:
         from charset_normalizer import from_bytes
 
         if all(re.fullmatch(rb"[\xa8\xb8\xc0-\xff][\xb8\xe0-\xff]*", word) for word in words):
-            encoding = (
-                "cp1251" if _decodes(file.data, "cp1251") else encoding
-            )  # a capital, then small letters
+            # In Cyrillic, those are words of a capital and then small letters.
+            encoding = "cp1251" if _decodes(file.data, "cp1251") else encoding
         elif best := from_bytes(b" ".join(words), cp_isolation=OTHER_SCRIPTS).best():
             encoding = best.encoding if _decodes(file.data, best.encoding) else encoding
     sample = words[0].decode(encoding, "replace")[:40]

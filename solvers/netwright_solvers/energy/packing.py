@@ -10,6 +10,7 @@ from netwright_solvers.energy.graph import Fabric, lanes_of_arcs
 from netwright_solvers.energy.infeasibility import ASLEEP, State
 from netwright_solvers.energy.instance import FULL, Instance
 from netwright_solvers.energy.routing import grow, new_tree, weights
+from netwright_solvers.mip import is_infeasible
 from netwright_solvers.network import Flags
 from netwright_solvers.search import Search
 
@@ -66,4 +67,4 @@ def _least(model: mathopt.Model, objective: mathopt.LinearBase, search: Search) 
     result = mathopt.solve(model, mathopt.SolverType.HIGHS, params=settings)
     if result.termination.limit is not None:
         raise OutOfTime
-    return result if result.termination.reason is mathopt.TerminationReason.OPTIMAL else None
+    return None if is_infeasible(result) else result

@@ -102,9 +102,8 @@ def _equip(fabric: Fabric, state: State, cost: Floats, chosen: Floats) -> float:
             total += cost[link]
         elif state[link] == FREE and not fabric.link_sleep:
             for lane in (2 * link, 2 * link + 1):
-                if (
-                    state[links + tail[lane]] == AWAKE
-                ):  # The link wakes with its other end, so that pays for it.
+                # The link wakes with its other end, so that pays for it.
+                if state[links + tail[lane]] == AWAKE:
                     cost[links + tail[lane ^ 1]] += cost[link]
                     cost[link] = 0.0
     for node in range(links, len(state)):

@@ -206,9 +206,8 @@ def squeeze(fabric: Fabric, state: State, load: Floats, hopeless: float) -> floa
                     load[via[row, node]] += amount
                     node = tail[via[row, node] ^ 1]
                 continue
-            if (
-                fabric.split and via[row, source] < 0 <= via[row, sink]
-            ):  # It had no way when there was more room.
+            # It had no way when there was more room.
+            if fabric.split and via[row, source] < 0 <= via[row, sink]:
                 left_out += left
                 break
             for lane in range(len(length)):

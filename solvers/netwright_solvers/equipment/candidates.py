@@ -53,9 +53,8 @@ def candidates_of(data: Data, toll: Floats, most: int) -> Candidates | None:
         links, paid = links[parent] | 1 << link, paid[parent] + toll[link]
         parts = np.column_stack([number[parent], number[suffix], link, origin * nodes + end])
         kept = np.flatnonzero(origin < end) if two_way else np.arange(len(end))
-        kept = kept[
-            np.argsort(parts[kept, ENDS], kind="stable")
-        ]  # Like paths in a row keep branches predictable.
+        # Like paths in a row keep branches predictable.
+        kept = kept[np.argsort(parts[kept, ENDS], kind="stable")]
         name = links if two_way else keys
         by_name = np.argsort(name[kept])
         number = total + by_name[np.searchsorted(name[kept][by_name], name)]

@@ -101,9 +101,8 @@ class Bounder:
         score = self._price(node, room, cutoff) if len(node.prices) else np.zeros(len(state))
         if node.bound >= cutoff:
             return None
-        width = (
-            min(self._width, 8) if len(node.prices) else self._width
-        )  # Priced lists last for one node only.
+        # Priced lists last for one node only.
+        width = min(self._width, 8) if len(node.prices) else self._width
         refill(roads, part, self._labels, node.prices, width, cutoff - node.bound, self._relisted)
 
         free, net = state == FREE, np.empty(len(state))

@@ -50,9 +50,8 @@ def least_penalties(net: Contagion, seed: Flags, under: int, steps: int, best: F
                 if time[arc[into, OTHER]] + arc[into, DELAY] == time[node]:
                     heard |= 1 << (inverted[arc[into, OTHER]] ^ arc[into, NEGATIVE])
             inverted[node], untried[place] = heard == 2 or (heard == 3 and not choose_ties), False
-            if (
-                heard == 3 and choose_ties
-            ):  # Only a node that passes the message on can gain by the flipped one.
+            # Only a node that passes the message on can gain by the flipped one.
+            if heard == 3 and choose_ties:
                 for out in range(first[node], first[node + 1]):
                     untried[place] |= time[node] + arc[out, DELAY] == time[arc[out, OTHER]]
         paid[place + 1] = paid[place] + penalty[node] * inverted[node]

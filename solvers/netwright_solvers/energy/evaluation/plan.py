@@ -32,9 +32,8 @@ class Running:
         load = np.zeros((len(links), 2))
         load[instance.arcs.link, np.where(instance.arcs.forward, 0, 1)] = loads_of(instance, routes)
         limit = instance.limit[:, None]
-        load = np.where(
-            abs(load - limit) <= (FULL - 1) * limit, limit, load
-        )  # Full is 100%, to the last digit.
+        # Full is 100%, to the last digit.
+        load = np.where(abs(load - limit) <= (FULL - 1) * limit, limit, load)
         return cls(instance, nodes, links, routes, load, cut_off(instance, links, routes))
 
     @property
