@@ -6,17 +6,13 @@ READY := .venv/.installed
 # Tests start many processes, and each would otherwise compile the sources again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: web demo test pytest lint bench wheel clean
+.PHONY: web demo test lint bench wheel clean
 
 demo: web
 	$(BIN)/netwright demo $(ARGS)
 
-test: web
-	$(MAKE) --jobs 2 lint pytest
-
-# Many tests wait on servers, so there is one worker more than a small machine has cores.
-pytest: web
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+test: lint web
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -32,9 +32,9 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    """The longest files first, so that no worker is left alone with one at the end."""
-    longest = ("test_manual.py", "test_recovery.py", "test_process.py", "test_planning.py", "test_views.py")
-    items.sort(key=lambda item: item.path.name not in longest)
+    """The demo compiles every kernel, while another worker runs tests that need none. Then come the longest files."""
+    first = ["test_manual.py", "test_process.py", "test_jars.py", "test_recovery.py", "test_planning.py"]
+    items.sort(key=lambda item: first.index(item.path.name) if item.path.name in first else len(first))
 
 
 def _discard(home):

@@ -12,6 +12,7 @@ import neo4j
 import psutil
 import pytest
 
+import netwright
 from netwright.graph import jobs
 from netwright.jobs import queue
 from tests.networks import hard_roads, roads
@@ -20,6 +21,12 @@ from tests.service import Service, eventually, is_running, solvers_of
 SECONDS = 4
 
 pytestmark = pytest.mark.usefixtures("empty_graph")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def compiled():
+    """A worker's solver has a low priority, and on a busy machine would take minutes to compile."""
+    netwright.solve("hazmat", hard_roads(), time_limit=1, workers=1)
 
 
 @pytest.fixture(scope="module")
