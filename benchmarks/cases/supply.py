@@ -37,7 +37,7 @@ RECIPES: dict[str, Callable[[int], Network]] = {
     )
 }
 
-BASELINES: tuple[str, ...] = ("subtour", "connectivity-cuts", "cutset", "martin")
+BASELINES: tuple[str, ...] = ("connectivity-cuts", "subtour", "cutset", "martin")
 
 
 def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
