@@ -75,7 +75,7 @@ class Centres:
 
     def _bound(self, prices: Floats, least: Floats) -> Floats:
         """Bound every centre at these prices, from each group's least cost at them. Gives `pack`'s table."""
-        packed = pack(self.branches.table, least, min(self.degree.max(), len(self.degree)))
+        packed = pack(least, min(self.degree.max(), len(self.degree)))
         bounds = (
             self.weight.sum() - prices.sum() + packed[self.others, self.degree.clip(max=len(self.degree))]
         )

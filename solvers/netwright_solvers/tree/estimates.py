@@ -115,7 +115,7 @@ def cheapest(table: Table, charges: Shorts) -> Floats:
     return least
 
 
-def pack(table: Table, least: Floats, most: int) -> Floats:
+def pack(least: Floats, most: int) -> Floats:
     """`packed[g, k]` is the least sum of `least` over at most k groups that make up g."""
     packed = np.full((len(least), most + 1), math.inf)
     packed[0] = 0.0
