@@ -10,10 +10,10 @@ from typing import Any
 import psutil
 
 import netwright
-from netwright_solvers.findings import DOUBT, Progress
-from netwright_solvers.network import Network
-from netwright_solvers.plan import Plan, Status
-from netwright_solvers.registry import problem_named
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.plan import Plan, Status
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.runtime.findings import DOUBT, Progress
 
 TOLERANCE = 2e-6
 """The references hold to a relative 1e-6, and so does `optimal`."""

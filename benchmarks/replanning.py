@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from benchmarks.cases import cases
 from benchmarks.common import machine, table
 from benchmarks.measure import Run, disagreements, measure
-from netwright_solvers.network import Network, attribute_key, with_columns
-from netwright_solvers.plan import Plan
-from netwright_solvers.registry import NAMES
-from netwright_solvers.solve import TICK
+from netwright_solvers.core.network import Network, attribute_key, with_columns
+from netwright_solvers.core.plan import Plan
+from netwright_solvers.core.registry import NAMES
+from netwright_solvers.runtime.solve import TICK
 
 SHARE = 0.05
 

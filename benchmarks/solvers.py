@@ -11,9 +11,9 @@ import netwright
 from benchmarks.cases import cases, cases_module
 from benchmarks.common import SHARED, machine, table
 from benchmarks.measure import Run, disagreements, measure
-from netwright_solvers.network import Network
-from netwright_solvers.registry import NAMES
-from netwright_solvers.values import figure
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.registry import NAMES
+from netwright_solvers.core.values import figure
 
 EARLY_SECONDS = 5
 

@@ -15,7 +15,7 @@ from netwright.graph.database import Database
 from netwright.graph.pull import pull_whole
 from netwright.planning import catalogue, run
 from netwright.planning.request import Request
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 SIZES = (10_000, 100_000)
 ROUNDS = 5

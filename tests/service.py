@@ -34,7 +34,7 @@ def solvers_of(*parents):
         with suppress(psutil.Error):
             for child in psutil.Process(parent.pid).children(recursive=True):
                 with suppress(psutil.Error):
-                    found += [child] * ("netwright_solvers.worker" in " ".join(child.cmdline()))
+                    found += [child] * ("netwright_solvers.runtime.worker" in " ".join(child.cmdline()))
     return found
 
 

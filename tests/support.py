@@ -1,11 +1,11 @@
 """Solve in this process, which spares tests with many small cases a start-up for each."""
 
-from netwright_solvers import worker
-from netwright_solvers.findings import DOUBT, Findings
-from netwright_solvers.parameters import Settings
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case
-from netwright_solvers.solve import task_for
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case
+from netwright_solvers.runtime import worker
+from netwright_solvers.runtime.findings import DOUBT, Findings
+from netwright_solvers.runtime.solve import task_for
 
 
 def solve_here(problem, network, params=None, *, start=None, **settings):

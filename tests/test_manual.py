@@ -13,7 +13,7 @@ import pytest
 
 from netwright.connection import Connection
 from netwright.graph.recipes import recipes
-from netwright_solvers.registry import NAMES
+from netwright_solvers.core.registry import NAMES
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -6,20 +6,20 @@ The names in `__all__` keep working from release to release; the modules behind 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from netwright_solvers.errors import InputError, NetwrightError
+from netwright_solvers.core.errors import InputError, NetwrightError
 
 if TYPE_CHECKING:
     from netwright.connection import connect
     from netwright.formats import read, write
     from netwright.solving import evaluate, solve
-    from netwright_solvers.network import Network
-    from netwright_solvers.plan import Plan
+    from netwright_solvers.core.network import Network
+    from netwright_solvers.core.plan import Plan
 
 __all__ = ["InputError", "Network", "NetwrightError", "Plan", "connect", "evaluate", "read", "solve", "write"]
 
 _HOMES = {
-    "Network": "netwright_solvers.network",
-    "Plan": "netwright_solvers.plan",
+    "Network": "netwright_solvers.core.network",
+    "Plan": "netwright_solvers.core.plan",
     "connect": "netwright.connection",
     "evaluate": "netwright.solving",
     "read": "netwright.formats",

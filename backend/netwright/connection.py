@@ -10,8 +10,8 @@ from netwright.graph.plans import StoredPlan
 from netwright.graph.pull import pull_whole
 from netwright.planning import catalogue, history, run
 from netwright.planning.request import Request
-from netwright_solvers.findings import Progress
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
+from netwright_solvers.runtime.findings import Progress
 
 
 def connect() -> "Connection":

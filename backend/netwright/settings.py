@@ -6,7 +6,7 @@ from pathlib import Path
 
 import platformdirs
 
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from netwright_solvers import solve as solver
-from netwright_solvers.errors import InputError
-from netwright_solvers.findings import Progress
-from netwright_solvers.inputs import with_pins
-from netwright_solvers.network import Network
-from netwright_solvers.parameters import Settings
-from netwright_solvers.plan import Plan
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.inputs import with_pins
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.plan import Plan
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case
+from netwright_solvers.runtime import solve as solver
+from netwright_solvers.runtime.findings import Progress
 
 
 def solve(

@@ -6,7 +6,7 @@ from types import ModuleType
 
 import netwright
 from benchmarks.common import SHARED
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 
 def cases_module(problem: str) -> ModuleType:

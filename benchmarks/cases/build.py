@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 
 def layered(layers: int, width: int, most: int, seed: int) -> Network:

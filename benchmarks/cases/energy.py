@@ -12,7 +12,7 @@ from pathlib import Path
 
 import topohub
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 CARDS = ({"capacity": 10_000, "power": 300}, {"capacity": 40_000, "power": 700})
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 # Lee's section IV labels these costs as capacities and the reverse, which cannot give its Table I.
 TYPES = [

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import netwright
 from benchmarks.common import SHARED
-from netwright_solvers.assemble import Rows, assemble
-from netwright_solvers.network import Network, with_columns
+from netwright_solvers.core.assemble import Rows, assemble
+from netwright_solvers.core.network import Network, with_columns
 
 
 def with_shipments(
@@ -21,7 +21,7 @@ def with_shipments(
         for _ in range(shipments)
     ]
     made = assemble(links=Rows(), nodes=Rows({"id": list(network.nodes.ids)}), demands=Rows.of(rows))
-    return replace(network, demands=made.demands)
+    return replace(network, demands=made["demands"])
 
 
 def invented_town() -> Network:

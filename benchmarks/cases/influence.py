@@ -7,7 +7,7 @@ from itertools import combinations
 from pathlib import Path
 
 import netwright
-from netwright_solvers.network import Network, adapt
+from netwright_solvers.core.network import Network, adapt
 
 
 def random_network(size: int, density: float, negative: float, seed: int) -> Network:

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import combinations
 from pathlib import Path
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 
 def sites(shape: str, nodes: int, costs: str, seed: int) -> Network:

@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import SHARED
-from netwright_solvers.network import Floats, Network
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.tables import Floats
 
 CLASSIC = ("Berry_6", "Palmer_6", "Raidl_10", "Raidl_20", "Raidl_50", "Raidl_100")
 

@@ -13,8 +13,8 @@ from netwright.api.app import create_app
 from netwright.cli.commands import app
 from netwright.connection import Connection
 from netwright.graph.plans import StoredPlan
-from netwright_solvers.findings import Progress
-from netwright_solvers.registry import problems
+from netwright_solvers.core.registry import problems
+from netwright_solvers.runtime.findings import Progress
 from tests.networks import roads
 
 RELEASED = Path(__file__).with_name("surface.txt")

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.cases import build, energy, equipment, hazmat, influence, supply, tree
 from netwright import InputError, Network
-from netwright_solvers.network import attribute_key, with_columns
+from netwright_solvers.core.network import attribute_key, with_columns
 from tests.support import solve_here
 
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")  # TopoHub leaves its file open.

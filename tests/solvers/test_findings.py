@@ -3,12 +3,12 @@
 import pytest
 
 from netwright import Network
-from netwright_solvers.errors import SolverError
-from netwright_solvers.findings import DOUBT, Findings
-from netwright_solvers.parameters import Settings
-from netwright_solvers.plan import StoppedBy
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case, Decisions
+from netwright_solvers.core.errors import SolverError
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.plan import StoppedBy
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case, Decisions
+from netwright_solvers.runtime.findings import DOUBT, Findings
 
 RISKY, SAFE, CUT_OFF = ([True, True], 10.0), ([False, True], 4.0), ([False, False], 0.0)
 

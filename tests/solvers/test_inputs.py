@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from netwright import InputError, Network
-from netwright_solvers.decimals import scale
-from netwright_solvers.inputs import check_inputs, with_pins
-from netwright_solvers.network import adapt
-from netwright_solvers.registry import problem_named
+from netwright_solvers.core.decimals import scale
+from netwright_solvers.core.inputs import check_inputs, with_pins
+from netwright_solvers.core.network import adapt
+from netwright_solvers.core.registry import problem_named
 
 HAZMAT = problem_named("hazmat")
 LINKS = [

@@ -1,22 +1,39 @@
 """Compiled code that is kept on disk must not outlive what it was compiled from."""
 
+import os
 import subprocess
 import sys
 
-HEAD = "from netwright_solvers.kernels import kernel\n"
-PAIR = "from typing import NamedTuple\nclass Pair(NamedTuple):\n    a: int\n    b: int\n"
+HEAD = "from netwright_solvers.engines.kernels import kernel, template\n"
+OUTER = f"""{HEAD}from engine.inner import scale, twice
+@kernel
+def total(pair): return twice(scale, 10 * pair.a + pair.b)
+"""
+SCRIPT = "import outer, shapes; print(outer.total(shapes.Pair(1, 2)), len(outer.total.stats.cache_hits))"
 
 
-def test_an_upgrade_of_a_called_kernel_or_of_an_arguments_class_is_noticed(tmp_path):
-    def answer(home, factor):
-        for old in tmp_path.glob("shapes_*.py"):
-            old.unlink()
-        (tmp_path / f"{home}.py").write_text(PAIR)
-        (tmp_path / "inner.py").write_text(f"{HEAD}@kernel\ndef scale(x): return {factor} * x")
-        script = f"import outer, {home}; print(outer.total({home}.Pair(1, 2)))"
-        return int(subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path))
-
-    (tmp_path / "outer.py").write_text(
-        f"{HEAD}from inner import scale\n@kernel\ndef total(pair): return scale(pair.a + pair.b)"
+def answer(folder, cache, *, factor=2, fields="ab"):
+    """The result, and whether it came from the cache."""
+    (folder / "engine").mkdir(exist_ok=True)
+    (folder / "outer.py").write_text(OUTER)
+    (folder / "shapes.py").write_text(
+        f"import collections\nPair = collections.namedtuple('Pair', {[*fields]})"
     )
-    assert [answer("shapes_a", 2), answer("shapes_a", 3), answer("shapes_b", 3)] == [6, 9, 9]
+    (folder / "engine" / "inner.py").write_text(
+        f"{HEAD}FACTOR = {factor}\n@kernel\ndef scale(x): return FACTOR * x\n"
+        "@template\ndef twice(f, x): return f(f(x))"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    printed = subprocess.check_output([sys.executable, "-B", "-c", SCRIPT], cwd=folder, env=environment)
+    return tuple(map(int, printed.split()))
+
+
+def test_a_change_to_a_shared_engine_or_to_an_arguments_class_is_noticed(tmp_path):
+    changes = [{}, {}, {"factor": 3}, {"factor": 3, "fields": "ba"}]
+    answers = [answer(tmp_path, tmp_path / "cache", **change) for change in changes]
+    assert answers == [(48, 0), (48, 1), (108, 0), (189, 0)]
+
+
+def test_kernels_run_where_nothing_can_be_kept(tmp_path):
+    (tmp_path / "file").touch()
+    assert answer(tmp_path, tmp_path / "file") == (48, 0)

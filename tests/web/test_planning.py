@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import netwright
 from netwright.examples import examples
-from netwright_solvers.registry import NAMES
+from netwright_solvers.core.registry import NAMES
 from tests.networks import hard_roads
 from tests.service import eventually
 from tests.web.steps import (

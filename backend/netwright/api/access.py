@@ -10,7 +10,7 @@ from flask import Request
 from werkzeug.exceptions import Forbidden, Unauthorized
 
 from netwright import settings
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 Role = Literal["view", "operate"]
 

@@ -11,7 +11,7 @@ from netwright.api.access import Access
 from netwright.api.errors import Error
 from netwright.graph.database import Database
 from netwright.jobs.dispatcher import Dispatcher
-from netwright_solvers.parameters import Parameters
+from netwright_solvers.core.parameters import Parameters
 
 EXTENSION = "netwright"
 PREFIX = "/api/v1"

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, RootModel
 
 from netwright.graph.jobs import Job, State
 from netwright.graph.schedules import Schedule
-from netwright_solvers.plan import Status, StoppedBy
+from netwright_solvers.core.plan import Status, StoppedBy
 
 ByIds = dict[str, dict[str, Any]]
 

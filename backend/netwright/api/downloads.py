@@ -9,9 +9,9 @@ from flask import Response, send_file
 from pydantic import Field
 
 from netwright import formats
-from netwright_solvers.network import Network
-from netwright_solvers.parameters import Parameters
-from netwright_solvers.plan import Plan
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.parameters import Parameters
+from netwright_solvers.core.plan import Plan
 
 
 class Export(Parameters):

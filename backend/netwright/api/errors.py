@@ -6,8 +6,8 @@ from flask import Response, jsonify, request
 from pydantic import BaseModel, Field, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from netwright_solvers.errors import InputError, NetwrightError, NotFoundError
-from netwright_solvers.parameters import explain_all
+from netwright_solvers.core.errors import InputError, NetwrightError, NotFoundError
+from netwright_solvers.core.parameters import explain_all
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from netwright_solvers.inputs import matrix_names
-from netwright_solvers.network import KINDS, Kind, Network, columns_of, records_of
-from netwright_solvers.parameters import Parameters
-from netwright_solvers.values import plain
+from netwright_solvers.core.inputs import matrix_names
+from netwright_solvers.core.network import Network, columns_of, records_of
+from netwright_solvers.core.parameters import Parameters
+from netwright_solvers.core.tables import KINDS, Kind
+from netwright_solvers.core.values import plain
 
 
 class GraphSize(Parameters):

@@ -14,8 +14,8 @@ from netwright.graph import networks
 from netwright.graph.layout import Attachment
 from netwright.graph.pull import pull_whole
 from netwright.planning import catalogue, edits
-from netwright_solvers.network import Kind
-from netwright_solvers.parameters import Parameters
+from netwright_solvers.core.parameters import Parameters
+from netwright_solvers.core.tables import Kind
 
 api = resource("networks")
 

@@ -14,7 +14,7 @@ from netwright.graph import plans
 from netwright.graph.plans import brief
 from netwright.planning import history
 from netwright.planning.diff import diff
-from netwright_solvers.parameters import Parameters
+from netwright_solvers.core.parameters import Parameters
 
 api = resource("plans")
 

@@ -17,7 +17,7 @@ from netwright.jobs.schedules import (
     remove_schedule,
     set_paused,
 )
-from netwright_solvers.parameters import Parameters
+from netwright_solvers.core.parameters import Parameters
 
 api = resource("schedules")
 

@@ -14,7 +14,7 @@ from netwright.api.app import create_app
 from netwright.graph.database import Database
 from netwright.jobs.dispatcher import Dispatcher
 from netwright.jobs.scheduler import Scheduler
-from netwright_solvers.errors import InputError, NetwrightError
+from netwright_solvers.core.errors import InputError, NetwrightError
 
 THREADS = 16
 

@@ -14,9 +14,9 @@ from netwright.api import documents
 from netwright.api.context import context, database, resource
 from netwright.graph.console import MAX_ROWS, TIMEOUT_SECONDS, run_query
 from netwright.graph.recipes import recipes
-from netwright_solvers import registry
-from netwright_solvers.errors import NetwrightError, count
-from netwright_solvers.parameters import Parameters
+from netwright_solvers.core import registry
+from netwright_solvers.core.errors import NetwrightError, count
+from netwright_solvers.core.parameters import Parameters
 
 api = resource("service")
 

@@ -15,8 +15,8 @@ from netwright import formats
 from netwright.api import documents
 from netwright.api.context import ByName, database, resource
 from netwright.planning import catalogue, edits
-from netwright_solvers.errors import InputError
-from netwright_solvers.parameters import Parameters
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.parameters import Parameters
 
 api = resource("uploads")
 

@@ -5,7 +5,7 @@ import logging
 import os
 import sys
 
-from netwright_solvers.errors import InputError, NetwrightError
+from netwright_solvers.core.errors import InputError, NetwrightError
 
 
 def main() -> None:

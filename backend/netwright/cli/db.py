@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from netwright.cli.output import Json, out, print_json
-from netwright_solvers.errors import InputError, NetwrightError
+from netwright_solvers.core.errors import InputError, NetwrightError
 
 if TYPE_CHECKING:
     from netwright.graph.server.process import LocalServer

@@ -7,7 +7,7 @@ import json
 from collections.abc import Callable, Iterable
 from typing import Any, get_type_hints
 
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

@@ -9,7 +9,7 @@ from netwright.cli.groups import pairs
 from netwright.cli.output import Json, out, print_json, printable, warn
 from netwright.cli.reading import Reading, Sources, progress_bar
 from netwright.cli.stored import NetworkName, connect
-from netwright_solvers.errors import count
+from netwright_solvers.core.errors import count
 
 Replace = Annotated[
     bool, typer.Option("--replace", help="Replace the network of this name, keeping its plans and pins.")
@@ -82,7 +82,7 @@ def attach(
 
 def _conclude(verb: str, document: dict[str, Any], as_json: bool) -> None:
     """`netwright inspect` says more: here, only the counts and the next step."""
-    from netwright_solvers.registry import problem_named
+    from netwright_solvers.core.registry import problem_named
 
     warn(*document["warnings"])
     if as_json:

@@ -7,7 +7,7 @@ import typer
 
 from netwright.cli.output import Json, cell, out, print_json, print_table, printable, warn
 from netwright.cli.reading import Reading, Sources
-from netwright_solvers.errors import count, listing
+from netwright_solvers.core.errors import count, listing
 
 SEPARATORS = {"\t": "tabs", " ": "spaces", ",": "commas", ";": "semicolons"}
 MOST_FILES_SHOWN = 5
@@ -24,7 +24,7 @@ def inspect(sources: Sources, reading: Reading, problem: Wanted = None, as_json:
 
 def print_report(report: dict[str, Any], problem: str | None, *, as_json: bool) -> None:
     """Print what `Report.to_dict` gives."""
-    from netwright_solvers.registry import problem_named
+    from netwright_solvers.core.registry import problem_named
 
     if problem:
         problem_named(problem)

@@ -11,7 +11,7 @@ from rich.text import Text
 from netwright.cli.output import cell, err
 
 if TYPE_CHECKING:
-    from netwright_solvers.findings import Progress
+    from netwright_solvers.runtime.findings import Progress
 
 
 @contextmanager

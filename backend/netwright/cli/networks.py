@@ -12,7 +12,7 @@ from netwright.cli.output import Json, cell, err, out, print_json, print_table, 
 from netwright.cli.reading import Reading
 from netwright.cli.stored import NetworkName, connect
 from netwright.cli.writing import OutputFormat, write_file
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 app = typer.Typer(help="List, show, update, export and delete stored networks.", no_args_is_help=True)
 

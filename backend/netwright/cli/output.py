@@ -35,7 +35,7 @@ def warn(*warnings: str) -> None:
 
 
 def cell(value: Any) -> str:
-    from netwright_solvers.values import as_text, figure
+    from netwright_solvers.core.values import as_text, figure
 
     match value:
         case None:

@@ -7,7 +7,7 @@ import typer
 from netwright.cli.output import Json, cell, out, print_json, print_table
 
 if TYPE_CHECKING:
-    from netwright_solvers.problem import Attribute, Problem
+    from netwright_solvers.core.problem import Attribute, Problem
 
 
 def problems(
@@ -15,7 +15,7 @@ def problems(
     as_json: Json = False,
 ) -> None:
     """List the problems, with their attributes, parameters, decisions and methods."""
-    from netwright_solvers import registry
+    from netwright_solvers.core import registry
 
     chosen = [registry.problem_named(name)] if name else registry.problems()
     if as_json:

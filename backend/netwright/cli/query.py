@@ -8,7 +8,7 @@ import typer
 from netwright.cli.groups import pairs
 from netwright.cli.output import Json, out, print_json, print_table, warn
 from netwright.cli.stored import connect
-from netwright_solvers.errors import InputError, count
+from netwright_solvers.core.errors import InputError, count
 
 
 def query(

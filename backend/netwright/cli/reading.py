@@ -13,7 +13,7 @@ from netwright.cli.output import err, printable
 
 if TYPE_CHECKING:
     from netwright.formats import Report
-    from netwright_solvers.network import Network
+    from netwright_solvers.core.network import Network
 
 Sources = Annotated[
     list[str],

@@ -7,9 +7,9 @@ import typer
 from netwright.cli.output import cell, out, print_json, print_table, printable, warn
 
 if TYPE_CHECKING:
-    from netwright_solvers.network import Network
-    from netwright_solvers.plan import Plan
-    from netwright_solvers.problem import Problem
+    from netwright_solvers.core.network import Network
+    from netwright_solvers.core.plan import Plan
+    from netwright_solvers.core.problem import Problem
 
 NO_PLAN = 3
 ROWS = 25
@@ -17,7 +17,7 @@ ROWS = 25
 
 def report(plan: "Plan", network: "Network | None", *, as_json: bool) -> None:
     """`network` gives the ends of the links, where it is at hand."""
-    from netwright_solvers.registry import problem_named
+    from netwright_solvers.core.registry import problem_named
 
     warn(*plan.warnings)
     if as_json:

@@ -29,7 +29,7 @@ def solve(
     """Solve a problem on files, with no database."""
     from netwright import formats
     from netwright import solving as library
-    from netwright_solvers.registry import problem_named
+    from netwright_solvers.core.registry import problem_named
 
     problem_named(problem).method(solving.method)
     if output:

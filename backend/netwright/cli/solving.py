@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from netwright.cli.groups import pairs, parameter_value
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 ProblemName = Annotated[str, typer.Argument(metavar="PROBLEM", help="One of those in `netwright problems`.")]
 

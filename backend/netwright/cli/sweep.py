@@ -10,7 +10,7 @@ from netwright.cli.output import Json, cell, err, out, print_json, print_table
 from netwright.cli.report import NO_PLAN
 from netwright.cli.solving import ProblemName, Solving
 from netwright.cli.stored import NetworkName, Selecting, WhatIf, connect, operator
-from netwright_solvers.errors import NetwrightError
+from netwright_solvers.core.errors import NetwrightError
 
 if TYPE_CHECKING:
     from netwright.graph.database import Database

@@ -8,8 +8,8 @@ import typer
 from netwright.cli.output import err, printable, warn
 
 if TYPE_CHECKING:
-    from netwright_solvers.network import Network
-    from netwright_solvers.plan import Plan
+    from netwright_solvers.core.network import Network
+    from netwright_solvers.core.plan import Plan
 
 OutputFormat = Annotated[
     str | None,

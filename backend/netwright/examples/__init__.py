@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from netwright_solvers.errors import NotFoundError, choices
+from netwright_solvers.core.errors import NotFoundError, choices
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from netwright.formats.reading import read_into, read_report
 from netwright.formats.report import Report, readiness
 from netwright.formats.sources import Source
 from netwright.formats.writers import format_for, write
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 __all__ = ["Report", "format_for", "read", "read_into", "read_report", "readiness", "write"]
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from netwright.formats import limits
 from netwright.formats.sheet import Sheet
-from netwright_solvers.assemble import Rows
-from netwright_solvers.errors import InputError, listing
-from netwright_solvers.network import Floats
+from netwright_solvers.core.assemble import Rows
+from netwright_solvers.core.errors import InputError, listing
+from netwright_solvers.core.tables import Floats
 
 EARTH_RADIUS_KM = 6371.0088
 """The mean radius of the WGS 84 ellipsoid."""

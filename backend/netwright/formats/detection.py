@@ -3,10 +3,10 @@
 import re
 from importlib import import_module
 
-from netwright.formats.decoding import marked_encoding
 from netwright.formats.files import File
 from netwright.formats.sheet import Context, Sheet
-from netwright_solvers.errors import InputError, choices
+from netwright.formats.tables.decoding import marked_encoding
+from netwright_solvers.core.errors import InputError, choices
 
 READERS = {
     "csv": "delimited",
@@ -69,5 +69,5 @@ def sheets_in(file: File, context: Context, given: str | None) -> list[Sheet]:
     if name == "sndlib" and detect(file) == "sndlib-xml":
         name = "sndlib-xml"
     context.guess(file.name, format=name)
-    sheets: list[Sheet] = import_module(f"{__package__}.{READERS[name]}").read(file, context)
+    sheets: list[Sheet] = import_module(f"{__package__}.readers.{READERS[name]}").read(file, context)
     return sheets

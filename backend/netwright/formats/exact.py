@@ -11,8 +11,8 @@ from datetime import date, datetime
 from typing import Any
 from unicodedata import is_normalized
 
-from netwright_solvers.network import Column
-from netwright_solvers.values import DATE, FLAG, as_text
+from netwright_solvers.core.tables import Column
+from netwright_solvers.core.values import DATE, FLAG, as_text
 
 AWKWARD = re.compile(r"\A\s|\s\Z|\A\Z|[\x00-\x1f\x7f-\x9f\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
 FORMULA = re.compile(r"'*[=+\-@]")

@@ -13,8 +13,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from netwright.formats import limits
-from netwright_solvers.errors import InputError, NotFoundError, choices
-from netwright_solvers.network import Kind
+from netwright_solvers.core.errors import InputError, NotFoundError, choices
+from netwright_solvers.core.tables import Kind
 
 STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     rb"\x1f\x8b": gzip.open,

@@ -4,16 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from netwright.formats import cells, grid, merging, naming
 from netwright.formats.complete import missing_links
 from netwright.formats.exact import storable
 from netwright.formats.report import Report, describe_columns
 from netwright.formats.sheet import Context, Sheet, of_kind
-from netwright.formats.vocabulary import declared
-from netwright_solvers.assemble import Rows, assemble
-from netwright_solvers.errors import InputError, listing
-from netwright_solvers.network import KINDS, SHAPE, Kind, Network
-from netwright_solvers.values import NUMBER, as_text
+from netwright.formats.tables import cells, grid, merging, naming
+from netwright.formats.tables.vocabulary import declared
+from netwright_solvers.core.assemble import Rows, assemble
+from netwright_solvers.core.errors import InputError, listing
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.tables import KINDS, SHAPE, Kind
+from netwright_solvers.core.values import NUMBER, as_text
 
 
 def finish(sheets: list[Sheet], old: list[Sheet], context: Context, *, afresh: bool = False) -> Report:
@@ -77,7 +78,7 @@ def _prepare(sheets: Sequence[Sheet], context: Context) -> set[tuple[Kind, str]]
 def _assemble(nodes: Rows, links: Rows, demands: Rows, context: Context) -> Network:
     context.advance("Joining links to nodes", 0)
     try:
-        network = assemble(links=links, nodes=nodes, demands=demands)
+        network = Network(**assemble(links=links, nodes=nodes, demands=demands))
     except InputError as error:
         raise InputError(*dict.fromkeys([*context.faults, *error.faults])) from None
     if len(nodes) and (unlisted := network.nodes.ids[len(nodes) :]):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from netwright.formats.sheet import Records, Sheet, of_kind
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 NAME = "netwright"
 EXAMPLES = {"params": '{"horizon": 10}', "units": '{"link.length": "km"}', "types": '{"node.zip": "text"}'}

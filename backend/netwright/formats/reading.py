@@ -8,8 +8,9 @@ from netwright.formats.finishing import finish
 from netwright.formats.report import Report
 from netwright.formats.sheet import Context, Options, Sheet, of_kind
 from netwright.formats.sources import Source, settle_kinds, sheets_from
-from netwright_solvers.errors import InputError, count, listing
-from netwright_solvers.network import KINDS, Network, columns_of
+from netwright_solvers.core.errors import InputError, count, listing
+from netwright_solvers.core.network import Network, columns_of
+from netwright_solvers.core.tables import KINDS
 
 
 def read_report(

@@ -6,14 +6,15 @@ from typing import Any
 
 from netwright.formats.exact import type_of
 from netwright.formats.sheet import Context, Sheet
-from netwright_solvers.errors import InputError
-from netwright_solvers.inputs import matrix_names
-from netwright_solvers.network import KINDS, Kind, Network
-from netwright_solvers.parameters import DemandParameters
-from netwright_solvers.plan import json_ready
-from netwright_solvers.registry import problems
-from netwright_solvers.replay import Case
-from netwright_solvers.values import as_text, plain
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.inputs import matrix_names
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.parameters import DemandParameters
+from netwright_solvers.core.plan import json_ready
+from netwright_solvers.core.registry import problems
+from netwright_solvers.core.replay import Case
+from netwright_solvers.core.tables import KINDS, Kind
+from netwright_solvers.core.values import as_text, plain
 
 
 @dataclass(frozen=True)

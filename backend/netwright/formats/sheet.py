@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from netwright.formats import limits
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Column, Kind, Table, attribute_key, fault_in_rows
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import attribute_key
+from netwright_solvers.core.tables import Column, Kind, Table, fault_in_rows
 
 Progress = Callable[[str, float], None]
 """Told the name of the step, and how much of it is done, from 0 to 1."""

@@ -8,14 +8,14 @@ from typing import Any
 
 from netwright.examples import example_folder
 from netwright.formats import detection
-from netwright.formats.decoding import parse_json, text_of
 from netwright.formats.files import File, load
-from netwright.formats.naming import find_column
 from netwright.formats.notes import with_notes
 from netwright.formats.sheet import Context, Sheet, of_kind
-from netwright.formats.vocabulary import has_ends, key, synonyms
-from netwright_solvers.errors import InputError, listing
-from netwright_solvers.network import KINDS, Kind
+from netwright.formats.tables.decoding import parse_json, text_of
+from netwright.formats.tables.naming import find_column
+from netwright.formats.tables.vocabulary import has_ends, key, synonyms
+from netwright_solvers.core.errors import InputError, listing
+from netwright_solvers.core.tables import KINDS, Kind
 
 Source = str | PathLike[str]
 
@@ -48,7 +48,7 @@ def _sheets(source: Source, kind: Kind | None, context: Context) -> list[Sheet]:
         raise InputError(f"A source is a path, example:NAME or topohub:NAME, not {repr(source)[:80]}.")
     scheme, _, name = fspath(source).partition(":")
     if scheme == "topohub" and name:
-        from netwright.formats import topohub
+        from netwright.formats.readers import topohub
 
         return topohub.read(name, context)
     path = example_folder(name) if scheme == "example" and name else Path(source).expanduser()

@@ -16,7 +16,7 @@ from neo4j.time import Date, DateTime, Duration, Time
 from netwright.graph import guard
 from netwright.graph.database import Database
 from netwright.graph.failures import OUT_OF_TIME
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 TIMEOUT_SECONDS = 30.0
 MAX_ROWS = 10_000

@@ -16,7 +16,7 @@ from netwright.graph.failures import FAILURES, explain, is_out_of_memory
 from netwright.graph.migrations import migrate
 from netwright.graph.server.configuration import HOST
 from netwright.graph.server.process import LocalServer
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 T = TypeVar("T")
 Work = Callable[[neo4j.ManagedTransaction], T]

@@ -2,7 +2,7 @@
 
 from neo4j import exceptions
 
-from netwright_solvers.errors import InputError, NetwrightError
+from netwright_solvers.core.errors import InputError, NetwrightError
 
 FAILURES = (exceptions.Neo4jError, exceptions.DriverError)
 OUT_OF_TIME = "The query ran out of time and changed nothing. Narrow it, or allow it longer."

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import neo4j
 
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 PROCEDURES = (
     "db.labels",

@@ -9,7 +9,7 @@ from pydantic import Field
 from netwright.graph.records import Record
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx
-from netwright_solvers.errors import NotFoundError
+from netwright_solvers.core.errors import NotFoundError
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
 Outcome = Literal["published", "stored", "kept", "skipped", "infeasible", "unknown"]

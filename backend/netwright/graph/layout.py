@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from netwright.graph.statements import statement
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ import neo4j
 from neo4j.exceptions import Neo4jError
 
 from netwright.graph.statements import CYPHER, statement
-from netwright_solvers.errors import NetwrightError
+from netwright_solvers.core.errors import NetwrightError
 
 ATTEMPTS = 5
 

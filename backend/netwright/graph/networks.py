@@ -8,7 +8,7 @@ from typing import Any
 from netwright.graph.layout import Attachment, laid_out
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx
-from netwright_solvers.errors import InputError, NotFoundError, choices
+from netwright_solvers.core.errors import InputError, NotFoundError, choices
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from netwright.graph.properties import is_storable, native
 from netwright.graph.pull import id_order
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx, send
-from netwright_solvers.errors import NotFoundError
-from netwright_solvers.network import KINDS
-from netwright_solvers.plan import ById, Plan, Status, StoppedBy
-from netwright_solvers.registry import problem_named
+from netwright_solvers.core.errors import NotFoundError
+from netwright_solvers.core.plan import ById, Plan, Status, StoppedBy
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.tables import KINDS
 
 AS_JSON = ("summary", "params", "request")
 TABLES = ("links", "nodes", "demands")

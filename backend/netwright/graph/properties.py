@@ -7,10 +7,11 @@ from typing import Any
 
 from neo4j import time as neo4j_time
 
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import KINDS, Column, Kind, Network, Table, fault_in_rows
-from netwright_solvers.problem import Problem
-from netwright_solvers.registry import problems
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.problem import Problem
+from netwright_solvers.core.registry import problems
+from netwright_solvers.core.tables import KINDS, Column, Kind, Table, fault_in_rows
 
 PLAIN = frozenset({type(None), str, int, float, bool})
 

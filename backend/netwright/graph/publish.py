@@ -11,10 +11,10 @@ from netwright.graph.properties import plan_property, published_names
 from netwright.graph.pull import Pulled
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx, update
-from netwright_solvers.errors import InputError, listing
-from netwright_solvers.network import KINDS, Kind
-from netwright_solvers.problem import Problem
-from netwright_solvers.registry import problem_named
+from netwright_solvers.core.errors import InputError, listing
+from netwright_solvers.core.problem import Problem
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.tables import KINDS, Kind
 
 
 def publish(tx: Tx, pulled: Pulled, plan: StoredPlan, *, by: str) -> StoredPlan:

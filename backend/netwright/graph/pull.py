@@ -10,11 +10,12 @@ from netwright.graph.layout import laid_out
 from netwright.graph.networks import NetworkRecord, find, lock
 from netwright.graph.properties import native_column, plan_property, published_names
 from netwright.graph.transactions import Tx
-from netwright_solvers.assemble import Rows, assemble
-from netwright_solvers.errors import InputError, count
-from netwright_solvers.network import KINDS, Column, Kind, Network, adapt, attribute_key
-from netwright_solvers.registry import problems
-from netwright_solvers.values import as_text
+from netwright_solvers.core.assemble import Rows, assemble
+from netwright_solvers.core.errors import InputError, count
+from netwright_solvers.core.network import Network, adapt, attribute_key
+from netwright_solvers.core.registry import problems
+from netwright_solvers.core.tables import KINDS, Column, Kind
+from netwright_solvers.core.values import as_text
 
 Found = tuple[str, dict[str, Any]]
 """An element id, and the properties of that node or relationship."""
@@ -65,7 +66,7 @@ def pull(tx: Tx, record: NetworkRecord) -> Pulled:
             if name in columns
         }
         rows[kind] = Rows(columns)
-    network = assemble(links=rows["link"], nodes=rows["node"], demands=rows["demand"])
+    network = Network(**assemble(links=rows["link"], nodes=rows["node"], demands=rows["demand"]))
     network = replace(network, params=record.params, units=record.units, warnings=warnings)
     if attachment := record.attachment:
         mapping = {key: name for key, name in attachment.mapping.items() if key not in MAPPED_SHAPE}

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from netwright.graph.statements import CYPHER
-from netwright_solvers.errors import InputError, choices
+from netwright_solvers.core.errors import InputError, choices
 
 
 @dataclass(frozen=True)

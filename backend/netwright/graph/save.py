@@ -9,8 +9,9 @@ from netwright.graph.layout import laid_out
 from netwright.graph.properties import every_pin_name, every_published_name
 from netwright.graph.statements import statement
 from netwright.graph.transactions import BATCH, Tx, expect, send
-from netwright_solvers.errors import InputError, count, listing
-from netwright_solvers.network import KINDS, Kind, Links, Network, Pairs, rows_in
+from netwright_solvers.core.errors import InputError, count, listing
+from netwright_solvers.core.network import Network, rows_in
+from netwright_solvers.core.tables import KINDS, Kind, Links, Pairs
 
 Kept = dict[tuple[str, str], dict[str, Any]]
 Advance = Callable[[float], None]

@@ -8,7 +8,7 @@ from pydantic import Field
 from netwright.graph.records import Record
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx
-from netwright_solvers.errors import InputError, NotFoundError, choices
+from netwright_solvers.core.errors import InputError, NotFoundError, choices
 
 
 class Schedule(Record):

@@ -14,8 +14,8 @@ from netwright.graph.database import Database
 from netwright.graph.save import Advance, write_rows
 from netwright.graph.statements import statement
 from netwright.graph.transactions import BATCH, Tx, batches, expect, send
-from netwright_solvers.errors import NetwrightError
-from netwright_solvers.network import Network, rows_in
+from netwright_solvers.core.errors import NetwrightError
+from netwright_solvers.core.network import Network, rows_in
 
 LARGE = 150_000
 """Rows. Up to here, one transaction is quicker."""

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import neo4j
 
 from netwright.graph.statements import statement
-from netwright_solvers.errors import NetwrightError
-from netwright_solvers.network import Kind
+from netwright_solvers.core.errors import NetwrightError
+from netwright_solvers.core.tables import Kind
 
 Tx: TypeAlias = neo4j.ManagedTransaction
 

@@ -13,9 +13,9 @@ from netwright.graph.plans import StoredPlan
 from netwright.graph.transactions import Tx
 from netwright.jobs.cluster import Cluster
 from netwright.planning.run import Prepared
-from netwright_solvers.errors import SolverError
-from netwright_solvers.findings import CRASHED, Progress
-from netwright_solvers.plan import Plan
+from netwright_solvers.core.errors import SolverError
+from netwright_solvers.core.plan import Plan
+from netwright_solvers.runtime.findings import CRASHED, Progress
 
 log = logging.getLogger(__name__)
 

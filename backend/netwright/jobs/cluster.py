@@ -15,11 +15,11 @@ from distributed import Client, KilledWorker, LocalCluster
 
 from netwright import settings
 from netwright.jobs.remote import POLL_SECONDS, STOP, channels, solve_remotely
-from netwright_solvers.errors import NetwrightError, SolverError
-from netwright_solvers.findings import Progress
-from netwright_solvers.parameters import Settings
-from netwright_solvers.plan import Plan
-from netwright_solvers.replay import Case
+from netwright_solvers.core.errors import NetwrightError, SolverError
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.plan import Plan
+from netwright_solvers.core.replay import Case
+from netwright_solvers.runtime.findings import Progress
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from cronsim import CronSim, CronSimError
 
-from netwright_solvers.errors import InputError, choices
+from netwright_solvers.core.errors import InputError, choices
 
 NICKNAMES = {
     "@hourly": "0 * * * *",

@@ -14,7 +14,7 @@ from netwright.jobs.cluster import Cluster
 from netwright.jobs.reoptimise import after_run, reoptimise
 from netwright.planning.request import Request
 from netwright.planning.run import prepare, record, start_for
-from netwright_solvers.errors import InputError, NetwrightError, NotFoundError, SolverError
+from netwright_solvers.core.errors import InputError, NetwrightError, NotFoundError, SolverError
 
 log = logging.getLogger(__name__)
 

@@ -7,11 +7,11 @@ from contextlib import suppress
 
 from distributed import Variable, get_client
 
-from netwright_solvers.findings import Progress
-from netwright_solvers.parameters import Settings
-from netwright_solvers.plan import Plan
-from netwright_solvers.replay import Case
-from netwright_solvers.solve import solve
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.plan import Plan
+from netwright_solvers.core.replay import Case
+from netwright_solvers.runtime.findings import Progress
+from netwright_solvers.runtime.solve import solve
 
 STOP = -1
 """The pulse that cancels. Otherwise the dispatcher counts up, to show that it is still there."""

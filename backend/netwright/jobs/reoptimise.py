@@ -15,10 +15,10 @@ from netwright.planning.diff import changed_decisions
 from netwright.planning.edits import revise
 from netwright.planning.run import Prepared, prepare, published_for, record
 from netwright.planning.staleness import checked
-from netwright_solvers.errors import NotFoundError
-from netwright_solvers.plan import Plan, Status, relative_gap
-from netwright_solvers.registry import problem_named
-from netwright_solvers.search import ROUNDING
+from netwright_solvers.core.errors import NotFoundError
+from netwright_solvers.core.plan import Plan, Status, relative_gap
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.runtime.search import ROUNDING
 
 KEPT_RUNS = 1000
 

@@ -14,7 +14,7 @@ from netwright.graph.database import Database
 from netwright.jobs.cron import Cron
 from netwright.jobs.schedules import fire
 from netwright.jobs.webhooks import deliver_due
-from netwright_solvers.errors import InputError, NetwrightError, NotFoundError
+from netwright_solvers.core.errors import InputError, NetwrightError, NotFoundError
 
 log = logging.getLogger(__name__)
 

@@ -16,11 +16,11 @@ from netwright.graph.transactions import Tx
 from netwright.jobs.cron import Cron
 from netwright.jobs.queue import cancel, new_job
 from netwright.planning.request import Request
-from netwright_solvers.errors import InputError, listing
-from netwright_solvers.inputs import matrix_names
-from netwright_solvers.network import Network
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case
+from netwright_solvers.core.errors import InputError, listing
+from netwright_solvers.core.inputs import matrix_names
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case
 
 
 class ScheduleRequest(Request):

@@ -14,10 +14,10 @@ from netwright.graph.pull import pull_whole
 from netwright.jobs.queue import cancel, enqueue, list_jobs, new_job
 from netwright.planning.request import Request
 from netwright.planning.run import new_id
-from netwright_solvers.errors import InputError, NotFoundError
-from netwright_solvers.inputs import matrix_names
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case
+from netwright_solvers.core.errors import InputError, NotFoundError
+from netwright_solvers.core.inputs import matrix_names
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case
 
 MOST_VALUES = 1000
 

@@ -13,7 +13,7 @@ from netwright.graph import jobs, schedules
 from netwright.graph.database import Database
 from netwright.graph.jobs import Job
 from netwright.graph.transactions import Tx
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 log = logging.getLogger(__name__)
 

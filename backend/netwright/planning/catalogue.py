@@ -16,9 +16,9 @@ from netwright.graph.save import Advance, erase, refuse_strangers, save, set_asi
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx
 from netwright.planning.history import list_plans
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network, rows_in
-from netwright_solvers.registry import problem_named
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network, rows_in
+from netwright_solvers.core.registry import problem_named
 
 
 def import_network(

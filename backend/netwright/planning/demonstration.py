@@ -12,7 +12,7 @@ from netwright.graph.plans import StoredPlan
 from netwright.planning import run
 from netwright.planning.catalogue import import_network
 from netwright.planning.request import Request
-from netwright_solvers.parameters import Settings
+from netwright_solvers.core.parameters import Settings
 
 SECONDS = 5
 

@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 from netwright.graph.plans import StoredPlan, brief
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import KINDS
-from netwright_solvers.plan import Plan, json_ready
-from netwright_solvers.registry import problem_named
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.plan import Plan, json_ready
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.tables import KINDS
 
 
 def diff(before: StoredPlan, after: StoredPlan) -> dict[str, Any]:

@@ -10,11 +10,12 @@ from netwright.graph.pull import Pulled, pull
 from netwright.graph.save import save_demands, set_aside
 from netwright.graph.transactions import Tx, update
 from netwright.planning.catalogue import stale_warnings
-from netwright_solvers.errors import InputError, NotFoundError, choices, listing
-from netwright_solvers.inputs import parse_pin
-from netwright_solvers.network import SHAPE, Kind, Network
-from netwright_solvers.registry import parameter_names, problem_named, problems
-from netwright_solvers.values import as_text
+from netwright_solvers.core.errors import InputError, NotFoundError, choices, listing
+from netwright_solvers.core.inputs import parse_pin
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.registry import parameter_names, problem_named, problems
+from netwright_solvers.core.tables import SHAPE, Kind
+from netwright_solvers.core.values import as_text
 
 Change = tuple[Kind, str, str, Any]
 """A kind, an id, an attribute and its new value."""

@@ -12,11 +12,11 @@ from netwright.graph.pull import Pulled, pull, pull_whole
 from netwright.graph.transactions import Tx
 from netwright.planning.request import Request
 from netwright.planning.staleness import checked, fingerprint_now
-from netwright_solvers.errors import InputError
-from netwright_solvers.inputs import pick_matrix
-from netwright_solvers.network import Network
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.inputs import pick_matrix
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case
 
 
 def list_plans(

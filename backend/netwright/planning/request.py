@@ -8,12 +8,13 @@ from pydantic import Field
 
 from netwright.graph.database import Database
 from netwright.graph.pull import Pulled, select_links
-from netwright_solvers.errors import InputError, choices, count, listing
-from netwright_solvers.inputs import with_pins
-from netwright_solvers.network import Network, adapt, attribute_key, fault_in_rows, with_columns
-from netwright_solvers.parameters import Settings
-from netwright_solvers.registry import problem_named
-from netwright_solvers.values import LIMIT, NUMBER
+from netwright_solvers.core.errors import InputError, choices, count, listing
+from netwright_solvers.core.inputs import with_pins
+from netwright_solvers.core.network import Network, adapt, attribute_key, with_columns
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.tables import fault_in_rows
+from netwright_solvers.core.values import LIMIT, NUMBER
 
 
 class Request(Settings):

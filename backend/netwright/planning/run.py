@@ -14,12 +14,12 @@ from netwright.graph.pull import Pulled, pull, pull_whole
 from netwright.graph.transactions import Tx
 from netwright.planning.request import Request
 from netwright.planning.staleness import fingerprint_now
-from netwright_solvers.errors import InputError
-from netwright_solvers.findings import Progress
-from netwright_solvers.plan import Plan, StoppedBy
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case
-from netwright_solvers.solve import Cancel, solve
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.plan import Plan, StoppedBy
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case
+from netwright_solvers.runtime.findings import Progress
+from netwright_solvers.runtime.solve import Cancel, solve
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from netwright.graph.database import Database
 from netwright.graph.plans import StoredPlan
 from netwright.graph.pull import Pulled, pull_whole
 from netwright.planning.request import Request
-from netwright_solvers.errors import InputError
-from netwright_solvers.inputs import check_inputs
-from netwright_solvers.registry import problem_named
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.inputs import check_inputs
+from netwright_solvers.core.registry import problem_named
 
 
 def fingerprint_now(request: Request, pulled: Pulled, selected: set[str] | None) -> str | None:

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from netwright import InputError, read
-from netwright_solvers.network import columns_of
+from netwright_solvers.core.network import columns_of
 
 
 @pytest.fixture

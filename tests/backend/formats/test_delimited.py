@@ -5,7 +5,7 @@ import pytest
 
 from netwright import read
 from netwright.formats import read_report
-from netwright_solvers.network import columns_of
+from netwright_solvers.core.network import columns_of
 
 PLAIN = (
     "source,target,length,directed,owner\nKöln,01,1234.5,true,Müller\n01,1,0.25,false,\nNA,None,3,false,x y\n"

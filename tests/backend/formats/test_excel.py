@@ -4,7 +4,7 @@ import pytest
 import xlsxwriter
 
 from netwright import read
-from netwright_solvers.network import columns_of
+from netwright_solvers.core.network import columns_of
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from netwright import InputError, read
 from netwright.formats import read_report
-from netwright_solvers.network import columns_of
+from netwright_solvers.core.network import columns_of
 
 
 def collection(*features, **more):

@@ -9,7 +9,7 @@ import pytest
 from netwright import InputError, read
 from netwright.examples import examples
 from netwright.formats import limits, read_into, readiness
-from netwright_solvers.network import columns_of
+from netwright_solvers.core.network import columns_of
 from tests.networks import SHIPMENTS, roads
 
 LINKS = "from,to,length\na,b,1\nb,c,2\n"

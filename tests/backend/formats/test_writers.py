@@ -13,7 +13,7 @@ from icalendar import Calendar
 from python_calamine import CalamineWorkbook
 
 from netwright import InputError, Network, Plan, read, write
-from netwright_solvers.plan import Status
+from netwright_solvers.core.plan import Status
 
 TARGETS = ["folder", "net.zip", "net.graphml", "net.geojson", "net.xlsx"]
 TRICKY = [

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from netwright.graph.console import QueryResult, check_predicate, run_query
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 
 def probes(database, name):

@@ -5,7 +5,7 @@ from threading import Barrier
 import pytest
 
 from netwright.graph.database import Database
-from netwright_solvers.errors import InputError, NetwrightError
+from netwright_solvers.core.errors import InputError, NetwrightError
 
 
 @pytest.fixture

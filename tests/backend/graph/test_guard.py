@@ -1,7 +1,7 @@
 import pytest
 
 from netwright.graph.guard import check_expression, check_plan, check_query
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 
 HARMLESS = [
     "MATCH ()-[l:LINK]->() RETURN l.load AS load, l.use AS use, l.show, {call: 1, use: 2} LIMIT 0;",

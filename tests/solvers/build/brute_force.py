@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import product
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 OPTIONS = (
     *("duration", "crews", "budget", "earliest", "after", "project", "excludes", "discount", "terminals"),

@@ -4,12 +4,12 @@ from pathlib import Path
 import pytest
 
 import netwright
-from netwright_solvers.build.definition import PROBLEM, BuildParameters
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
-from netwright_solvers.parameters import Settings
-from netwright_solvers.replay import Case
-from netwright_solvers.solve import solve
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.replay import Case
+from netwright_solvers.problems.build.definition import PROBLEM, BuildParameters
+from netwright_solvers.runtime.solve import solve
 from tests.support import replay, solve_here
 
 QUARTERS = {"start_date": "2027-01-01", "period": "quarter"}

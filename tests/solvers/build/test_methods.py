@@ -5,21 +5,21 @@ import pytest
 
 import netwright
 from benchmarks.cases.build import layered, programme
-from netwright_solvers import worker
-from netwright_solvers.build import exact
-from netwright_solvers.build.branching import Tree
-from netwright_solvers.build.bundles import outlook_of
-from netwright_solvers.build.ceilings import Ceilings
-from netwright_solvers.build.definition import PROBLEM
-from netwright_solvers.build.infeasibility import checked_programme, required_order
-from netwright_solvers.build.schedules import Plans
-from netwright_solvers.build.sequences import Beam, Sweep, first_free_period
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
-from netwright_solvers.parameters import Settings
-from netwright_solvers.replay import Case
-from netwright_solvers.search import Clock, Search
-from netwright_solvers.solve import task_for
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.replay import Case
+from netwright_solvers.problems.build import exact
+from netwright_solvers.problems.build.branching import Tree
+from netwright_solvers.problems.build.bundles import outlook_of
+from netwright_solvers.problems.build.ceilings import Ceilings
+from netwright_solvers.problems.build.definition import PROBLEM
+from netwright_solvers.problems.build.infeasibility import checked_programme, required_order
+from netwright_solvers.problems.build.schedules import Plans
+from netwright_solvers.problems.build.sequences import Beam, Sweep, first_free_period
+from netwright_solvers.runtime import worker
+from netwright_solvers.runtime.search import Clock, Search
+from netwright_solvers.runtime.solve import task_for
 from tests.solvers.build.brute_force import OPTIONS, best_objective, random_case
 from tests.support import replay, solve_here
 

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 from scipy.optimize import linprog
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 
 def random_case(seed, *, pins=False, nodes=5, links=7, demands=4):

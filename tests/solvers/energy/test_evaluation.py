@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network
 from tests.solvers.energy.brute_force import network_of, random_case, traffic_power
 from tests.support import replay, solve_here
 

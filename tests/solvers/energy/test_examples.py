@@ -3,7 +3,7 @@ import json
 import pytest
 
 import netwright
-from netwright_solvers.energy.definition import PROBLEM
+from netwright_solvers.problems.energy.definition import PROBLEM
 from tests.support import solve_here
 
 

@@ -2,10 +2,10 @@ from functools import cache, partial
 
 import pytest
 
-from netwright_solvers.energy import exact
-from netwright_solvers.energy.definition import PROBLEM
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network
+from netwright_solvers.problems.energy import exact
+from netwright_solvers.problems.energy.definition import PROBLEM
 from tests.solvers.energy.brute_force import designs, least_power, network_of, paths, random_case, split_power
 from tests.support import solve_here
 

@@ -5,7 +5,7 @@ from collections import Counter
 from fractions import Fraction
 from itertools import product
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 
 def exact(number):

@@ -1,6 +1,6 @@
 """Small networks whose answers can be seen by eye."""
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 SMALL = {"name": "small", "cost": 10, "metric": 10, "capacity": 5}
 BIG = {"name": "big", "cost": 20, "metric": 4, "capacity": 10}

@@ -1,7 +1,7 @@
 import pytest
 
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network
 from tests.solvers.equipment.cases import BIG, SMALL, fitted, network, surprise
 from tests.support import replay, solve_here
 

@@ -4,7 +4,7 @@ import pytest
 
 import netwright
 from benchmarks.cases.equipment import random_network
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 from tests.solvers.equipment.brute_force import OPTIONS, least_cost, network_of, random_case
 from tests.solvers.equipment.cases import BIG, SMALL, network, surprise
 from tests.support import solve_here

@@ -5,18 +5,18 @@ import math
 import numpy as np
 import pytest
 
-from netwright_solvers.equipment.bounds import cost_step, first_bound, round_up
-from netwright_solvers.equipment.branching import Rules
-from netwright_solvers.equipment.cuts import tight_cuts
-from netwright_solvers.equipment.frontier import Climber, Tree
-from netwright_solvers.equipment.infeasibility import check_paths
-from netwright_solvers.equipment.judge import Judge
-from netwright_solvers.equipment.relaxation import Relaxation
-from netwright_solvers.equipment.routing import FITS, OVERLOADED
-from netwright_solvers.parameters import Settings
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case, Infeasible
-from netwright_solvers.search import Clock, Search
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case, Infeasible
+from netwright_solvers.problems.equipment.bounds import cost_step, first_bound, round_up
+from netwright_solvers.problems.equipment.branching import Rules
+from netwright_solvers.problems.equipment.cuts import tight_cuts
+from netwright_solvers.problems.equipment.frontier import Climber, Tree
+from netwright_solvers.problems.equipment.infeasibility import check_paths
+from netwright_solvers.problems.equipment.judge import Judge
+from netwright_solvers.problems.equipment.relaxation import Relaxation
+from netwright_solvers.problems.equipment.routing import FITS, OVERLOADED
+from netwright_solvers.runtime.search import Clock, Search
 from tests.solvers.equipment.brute_force import OPTIONS, least_cost, network_of, random_case
 from tests.solvers.equipment.cases import BIG, network
 
@@ -76,7 +76,7 @@ def test_rules_lose_nothing_on_cases_beyond_brute_force(seed):
 
 
 def test_threads_that_share_branches_lose_none(monkeypatch):
-    monkeypatch.setattr("netwright_solvers.equipment.frontier.SLICE", 3)
+    monkeypatch.setattr("netwright_solvers.problems.equipment.frontier.SLICE", 3)
     for seed in range(8):
         case = network_of(*random_case(seed, nodes=6, links=10, demands=10, kinds=3))
         assert by_tree(case, Rules(), workers=3) == by_tree(case, Rules())

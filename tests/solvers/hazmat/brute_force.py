@@ -3,7 +3,7 @@
 import random
 from fractions import Fraction
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 OPTIONS = ("fixed_cost", "materials", "one_way", "zones", "pins", "max_closed", "worst")
 

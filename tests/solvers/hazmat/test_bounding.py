@@ -4,10 +4,10 @@ import math
 
 import pytest
 
-from netwright_solvers.hazmat.bounding import Bounder
-from netwright_solvers.hazmat.definition import PROBLEM
-from netwright_solvers.hazmat.graph import CLOSED, OPEN, roads_of
-from netwright_solvers.replay import Case
+from netwright_solvers.core.replay import Case
+from netwright_solvers.problems.hazmat.bounding import Bounder
+from netwright_solvers.problems.hazmat.definition import PROBLEM
+from netwright_solvers.problems.hazmat.graph import CLOSED, OPEN, roads_of
 from tests.solvers.hazmat.brute_force import mixture, network_of, objectives, random_case
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network
 from tests.solvers.hazmat.brute_force import mixture, network_of, objectives, random_case
 from tests.support import replay, solve_here
 

@@ -1,7 +1,7 @@
 import pytest
 
-from netwright_solvers.errors import InputError
-from netwright_solvers.hazmat.definition import PROBLEM
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.problems.hazmat.definition import PROBLEM
 from tests.solvers.hazmat.brute_force import OPTIONS, mixture, network_of, objectives, random_case
 from tests.support import solve_here
 

@@ -4,7 +4,7 @@ import random
 from fractions import Fraction
 from itertools import combinations
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 
 def network_of(links, costs, **pins):

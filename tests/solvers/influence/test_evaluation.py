@@ -1,7 +1,7 @@
 import pytest
 
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import with_columns
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import with_columns
 from tests.solvers.influence.brute_force import network_of, plans, random_case
 from tests.support import replay
 

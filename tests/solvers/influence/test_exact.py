@@ -5,19 +5,19 @@ import pytest
 
 import netwright
 from benchmarks.cases.influence import random_network
-from netwright_solvers.influence import exact
-from netwright_solvers.influence.arrivals import ArrivalModel
-from netwright_solvers.influence.distances import Distances
-from netwright_solvers.influence.frontier import Tree
-from netwright_solvers.influence.heuristic import begin
-from netwright_solvers.influence.neighbours import neighbour_bound
-from netwright_solvers.influence.relaxation import most_violated, relaxation_of
-from netwright_solvers.network import Network, with_columns
-from netwright_solvers.parameters import Settings
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case
-from netwright_solvers.search import Clock, Search
-from netwright_solvers.solve import solve
+from netwright_solvers.core.network import Network, with_columns
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case
+from netwright_solvers.problems.influence import exact
+from netwright_solvers.problems.influence.arrivals import ArrivalModel
+from netwright_solvers.problems.influence.distances import Distances
+from netwright_solvers.problems.influence.frontier import Tree
+from netwright_solvers.problems.influence.heuristic import begin
+from netwright_solvers.problems.influence.neighbours import neighbour_bound
+from netwright_solvers.problems.influence.relaxation import most_violated, relaxation_of
+from netwright_solvers.runtime.search import Clock, Search
+from netwright_solvers.runtime.solve import solve
 from tests.solvers.influence.brute_force import network_of, optimum, plans, random_case
 from tests.support import solve_here
 

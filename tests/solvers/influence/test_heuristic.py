@@ -3,11 +3,11 @@ import pytest
 
 import netwright
 from benchmarks.cases.influence import random_network
-from netwright_solvers.influence import cells
-from netwright_solvers.influence.spread import Spread
-from netwright_solvers.network import Network, with_columns
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case
+from netwright_solvers.core.network import Network, with_columns
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case
+from netwright_solvers.problems.influence import cells
+from netwright_solvers.problems.influence.spread import Spread
 from tests.solvers.influence.brute_force import optimum, random_case
 from tests.support import solve_here
 

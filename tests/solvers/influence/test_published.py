@@ -3,7 +3,7 @@ from itertools import combinations
 
 import pytest
 
-from netwright_solvers.errors import InputError
+from netwright_solvers.core.errors import InputError
 from tests.solvers.influence.brute_force import network_of, optimum, random_case
 from tests.support import solve_here
 

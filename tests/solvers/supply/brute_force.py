@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 
 def random_case(seed, *, tree, pins=False):

@@ -4,13 +4,13 @@ from itertools import combinations
 import pytest
 
 from benchmarks.cases.supply import sites
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
-from netwright_solvers.parameters import Settings
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case
-from netwright_solvers.search import Clock, Search
-from netwright_solvers.supply import exact
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case
+from netwright_solvers.problems.supply import exact
+from netwright_solvers.runtime.search import Clock, Search
 from tests.solvers.supply.brute_force import optimum, random_case
 from tests.support import solve_here
 

@@ -4,8 +4,8 @@ import pytest
 
 import netwright
 from benchmarks.cases.supply import sites
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network
 from tests.support import replay, solve_here
 
 

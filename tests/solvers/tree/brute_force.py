@@ -3,7 +3,7 @@
 import random
 from itertools import combinations
 
-from netwright_solvers.network import Network
+from netwright_solvers.core.network import Network
 
 OPTIONS = ("lengths", "sparse", "degree", "max_degree", "diameter", "pins")
 

@@ -3,15 +3,15 @@
 import pytest
 
 from benchmarks.cases.tree import with_degrees
-from netwright_solvers.parameters import Settings
-from netwright_solvers.registry import problem_named
-from netwright_solvers.replay import Case, Infeasible
-from netwright_solvers.search import Clock, Search
-from netwright_solvers.tree import centres, combining, estimates, subsets
-from netwright_solvers.tree.flows import find_any_tree, minimise_flows
-from netwright_solvers.tree.graph import Trees
-from netwright_solvers.tree.models import Linear
-from netwright_solvers.tree.tolls import Tolls
+from netwright_solvers.core.parameters import Settings
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.replay import Case, Infeasible
+from netwright_solvers.problems.tree import centres, combining, estimates, subsets
+from netwright_solvers.problems.tree.flows import find_any_tree, minimise_flows
+from netwright_solvers.problems.tree.graph import Trees
+from netwright_solvers.problems.tree.models import Linear
+from netwright_solvers.problems.tree.tolls import Tolls
+from netwright_solvers.runtime.search import Clock, Search
 from tests.solvers.tree.brute_force import optimum, random_case
 
 

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network
 from tests.solvers.tree.brute_force import OPTIONS, optimum, random_case
 from tests.support import solve_here
 

@@ -3,8 +3,8 @@ from importlib.resources import files
 import pytest
 
 import netwright
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network
 from tests.solvers.tree.brute_force import optimum, random_case
 from tests.support import replay, solve_here
 

@@ -5,10 +5,10 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-from netwright.formats.tables import Export
-from netwright_solvers.errors import InputError, choices
-from netwright_solvers.network import Network
-from netwright_solvers.plan import Plan
+from netwright.formats.writers.columns import Export
+from netwright_solvers.core.errors import InputError, choices
+from netwright_solvers.core.network import Network
+from netwright_solvers.core.plan import Plan
 
 WRITERS = {
     "folder": "folder:write",

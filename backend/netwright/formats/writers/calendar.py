@@ -8,10 +8,10 @@ from typing import Any
 
 from icalendar import Calendar, Event
 
-from netwright.formats.tables import Export
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Network, describe
-from netwright_solvers.values import figure
+from netwright.formats.writers.columns import Export
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.network import Network, describe
+from netwright_solvers.core.values import figure
 
 NAMESPACE = uuid.UUID("6e657477-7269-4768-b400-6275696c6473")
 DETAILS = {"crew": "Crew", "cost": "Cost", "adds": "Adds to the objective"}

@@ -10,11 +10,11 @@ from typing import Any
 import xlsxwriter
 
 from netwright.formats import exact, notes
-from netwright.formats.tables import Export
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Kind
-from netwright_solvers.plan import Plan
-from netwright_solvers.registry import problem_named
+from netwright.formats.writers.columns import Export
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.plan import Plan
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.tables import Kind
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_575, 16_384, 32_767
 ORDER: tuple[Kind, ...] = ("link", "node", "demand")

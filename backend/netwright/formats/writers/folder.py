@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from netwright.formats import exact
-from netwright.formats.naming import free_name
-from netwright.formats.tables import Export, decisions_of
-from netwright_solvers.errors import InputError, listing
-from netwright_solvers.network import KINDS, Column, Kind, columns_of
-from netwright_solvers.registry import problem_named
+from netwright.formats.tables.naming import free_name
+from netwright.formats.writers.columns import Export, decisions_of
+from netwright_solvers.core.errors import InputError, listing
+from netwright_solvers.core.network import columns_of
+from netwright_solvers.core.registry import problem_named
+from netwright_solvers.core.tables import KINDS, Column, Kind
 
 FILES = ("types.json", "nodes.csv", "demands.csv", "params.json", "units.json", "plan.json", "links.csv")
 

@@ -6,9 +6,10 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from netwright.formats import notes, numerals
-from netwright.formats.tables import Export, for_json
-from netwright_solvers.network import Network
+from netwright.formats import notes
+from netwright.formats.tables import numerals
+from netwright.formats.writers.columns import Export, for_json
+from netwright_solvers.core.network import Network
 
 Place = list[float] | None
 

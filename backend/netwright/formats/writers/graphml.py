@@ -6,9 +6,9 @@ from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from netwright.formats import exact, notes
-from netwright.formats.tables import Export
-from netwright_solvers.errors import InputError
-from netwright_solvers.network import Kind
+from netwright.formats.writers.columns import Export
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.tables import Kind
 
 TYPES = {"integer": "long", "number": "double", "flag": "boolean"}
 TAGS: dict[Kind, str] = {"node": "node", "link": "edge"}

@@ -16,7 +16,7 @@ from netwright.graph.database import Database
 from netwright.graph.server import configuration
 from netwright.graph.server.configuration import DATABASE
 from netwright.graph.server.process import LocalServer
-from netwright_solvers.errors import InputError, NetwrightError
+from netwright_solvers.core.errors import InputError, NetwrightError
 
 ADMIN_CLASS = "org.neo4j.cli.AdminTool"
 

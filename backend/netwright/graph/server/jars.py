@@ -11,7 +11,7 @@ from filelock import FileLock
 
 from netwright import settings
 from netwright.graph.server.download import DownloadError, Jar, download
-from netwright_solvers.errors import NetwrightError, listing
+from netwright_solvers.core.errors import NetwrightError, listing
 
 JAR_LIST = Path(__file__).with_name("jars.sha256")
 ATTEMPTS = 2

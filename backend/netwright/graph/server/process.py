@@ -19,7 +19,7 @@ from filelock import FileLock
 
 from netwright import settings
 from netwright.graph.server import configuration
-from netwright_solvers.errors import NetwrightError
+from netwright_solvers.core.errors import NetwrightError
 
 MAIN_CLASS = "org.neo4j.server.CommunityEntryPoint"
 START_SECONDS = 600  # After a crash, the start includes replaying the transaction log.

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from netwright.graph.server import jars
-from netwright_solvers.errors import NetwrightError
+from netwright_solvers.core.errors import NetwrightError
 
 SMALL = next(jar for jar in jars.pinned() if jar.artifact == "reactive-streams")
 

@@ -14,7 +14,7 @@ from netwright.graph.database import Database
 from netwright.graph.migrations import migrate
 from netwright.graph.server.backup import backup, restore
 from netwright.graph.server.process import LocalServer
-from netwright_solvers.errors import InputError, NetwrightError
+from netwright_solvers.core.errors import InputError, NetwrightError
 
 CONNECT = "from netwright.graph.database import Database\nwith Database.open() as d: print(d.uri)"
 

@@ -1,0 +1,1 @@
+"""From loose cells to named, typed columns: encodings, headers and values."""

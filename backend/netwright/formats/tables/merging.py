@@ -1,0 +1,125 @@
+"""Several sheets of one kind as one."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from netwright.formats.sheet import Context, Sheet, of_kind
+from netwright.formats.tables.naming import find_column
+from netwright_solvers.core.assemble import Rows
+from netwright_solvers.core.errors import listing
+from netwright_solvers.core.tables import Column
+from netwright_solvers.core.values import as_text
+
+
+def stack(sheets: Sequence[Sheet]) -> Rows:
+    """One below the other."""
+    sheets = [sheet for sheet in sheets if len(sheet)]
+    if len(sheets) == 1:
+        return Rows(sheets[0].columns, sheets[0].file, sheets[0].lines)
+    names = dict.fromkeys(name for sheet in sheets for name in sheet.columns)
+    return Rows(
+        {
+            name: [value for sheet in sheets for value in sheet.columns.get(name) or [None] * len(sheet)]
+            for name in names
+        }
+    )
+
+
+def follow_new_ids(sheets: Sequence[Sheet], context: Context) -> None:
+    """Where `node.id` is mapped in a file that holds its own links, their ends follow."""
+    wanted = of_kind(context.options.mapping, "node").get("id")
+    for nodes in (sheet for sheet in sheets if sheet.kind == "node" and "id" in sheet.columns):
+        if wanted and (column := find_column(wanted, nodes.columns)):
+            new = dict(zip(Rows(nodes.columns).texts("id"), nodes.columns[column], strict=True))
+            for sheet in sheets:
+                if sheet.file == nodes.file and sheet is not nodes:
+                    _translate_ends(sheet, new)
+
+
+def _translate_ends(sheet: Sheet, new: Mapping[str | None, Any]) -> None:
+    for end in {"source", "target"} & sheet.columns.keys():
+        sheet.columns[end] = [new.get(id_, id_) for id_ in Rows(sheet.columns).texts(end)]
+
+
+def fit_demands(
+    old: Sequence[Sheet], new: Sequence[Sheet], nodes: Rows, links: Rows, context: Context
+) -> Rows:
+    """All the demands. New ones may call nodes by name, replace a matrix, and reuse ids across matrices."""
+    new = [sheet for sheet in new if len(sheet)]
+    known = {*nodes.texts("id"), *links.texts("source"), *links.texts("target")} if new else set()
+    names = Counter(nodes.texts("name"))
+    named = {
+        name: id_
+        for name, id_ in zip(nodes.texts("name"), nodes.texts("id"), strict=True)
+        if names[name] == 1
+    }
+    named.pop(None, None)
+    for sheet in new:
+        ends = {id_ for end in ("source", "target") for id_ in Rows(sheet.columns).texts(end)}
+        if not ends & known and ends <= named.keys():
+            context.warn(
+                sheet.file, "its ends are the names of nodes, not their ids, and were matched by name."
+            )
+            _translate_ends(sheet, named)
+        for end in ("source", "target"):
+            ids = Rows(sheet.columns).texts(end)
+            if lost := [row for row, id_ in enumerate(ids) if id_ and id_ not in known]:
+                text = f'{end} is "{ids[lost[0]]}", and no node has that id; correct it, or add the node.'
+                context.faults.append(sheet.fault(lost, text))
+                sheet.columns[end] = [id_ if id_ in known else next(iter(known - {None}), id_) for id_ in ids]
+
+    arriving = {name for sheet in new for name in Rows(sheet.columns).texts("matrix") if name}
+    for sheet in old:
+        matrix = Rows(sheet.columns).texts("matrix")
+        if again := sorted(arriving.intersection(matrix)):
+            context.warnings.append(f"Replaced the demands of the matrices {listing(again)}.")
+            rows = [row for row, name in enumerate(matrix) if name not in arriving]
+            sheet.columns = {name: [values[row] for row in rows] for name, values in sheet.columns.items()}
+    given = [id_ for sheet in (*old, *new) for id_ in Rows(sheet.columns).texts("id") if id_]
+    if len(set(given)) < len(given):
+        for sheet in new:
+            pairs = zip(Rows(sheet.columns).texts("matrix"), Rows(sheet.columns).texts("id"), strict=True)
+            sheet.columns["id"] = [f"{name}:{id_}" if name and id_ else id_ for name, id_ in pairs]
+    return stack([*old, *new])
+
+
+def join(sheets: Sequence[Sheet], context: Context) -> Rows:
+    """Nodes side by side, by id. Where two sheets give a value, the later one holds."""
+    sheets = [sheet for sheet in sheets if len(sheet)]
+    if len(sheets) <= 1:
+        return stack(sheets)
+    row_of: dict[str, int] = {}
+    places = []
+    for sheet in sheets:
+        ids = Rows(sheet.columns).texts("id")
+        seen = Counter(ids)
+        if unnamed := [row for row, id_ in enumerate(ids) if id_ is None]:
+            context.faults.append(sheet.fault(unnamed, "it has no id; every node needs one."))
+        if twice := [row for row, id_ in enumerate(ids) if id_ and seen[id_] > 1]:
+            context.faults.append(
+                sheet.fault(twice, f'the id "{ids[twice[0]]}" is used twice; keep one row.')
+            )
+        if row_of and (new := [id_ for id_ in ids if id_ and id_ not in row_of]):
+            context.warn(sheet.file, f"added nodes that the network did not have: {listing(new)}.")
+        places.append([row_of.setdefault(as_text(id_), len(row_of)) for id_ in ids])
+    columns: dict[str, Column] = {}
+    for sheet, rows in zip(sheets, places, strict=True):
+        for name, values in sheet.columns.items():
+            column = columns.setdefault(name, [None] * len(row_of))
+            for row, value in zip(rows, values, strict=True):
+                if value is not None:
+                    column[row] = value
+    return Rows(columns | {"id": list(row_of)})
+
+
+def give_directions(sheet: Sheet, context: Context) -> None:
+    """The option overrules the link, and the link its format."""
+    own, forced = sheet.columns.get("directed") or [None] * len(sheet), context.options.directed
+    if forced is None:
+        sheet.columns["directed"] = [sheet.directed if value is None else value for value in own]
+        return
+    if (not forced) in own:
+        flag = "--directed" if forced else "--undirected"
+        context.warn(sheet.file, f"{flag} overrules what {own.count(not forced):,} of its links say.")
+    sheet.columns["directed"] = [forced] * len(sheet)

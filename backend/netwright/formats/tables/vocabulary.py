@@ -1,0 +1,96 @@
+"""The names that we know: those that the problems declare, and what other people call them."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+
+from netwright_solvers.core.problem import Attribute
+from netwright_solvers.core.registry import problems
+from netwright_solvers.core.tables import Kind
+from netwright_solvers.core.values import FLAG, NUMBER, TEXT
+
+ENDS = {
+    "source": "source from fromnode fromnodeid fromid sourcenode sourceid startnode startnodeid initnode origin "
+    "originnode originid src tail tailnode nodea node1 anode aend enda sitea fromsite von start u",
+    "target": "target to tonode tonodeid toid targetnode targetid endnode endnodeid termnode destination "
+    "destinationnode destinationid dest dst sink head headnode nodeb node2 bnode bend zend endb siteb tosite "
+    "nach end v",
+}
+SYNONYMS: dict[Kind, dict[str, str]] = {
+    "link": {
+        **ENDS,
+        "id": "id linkid edgeid arcid",
+        "directed": "directed oneway isdirected",
+        "length": "length arclength linklength edgelength distance dist",
+        "candidate": "candidate iscandidate newbuild",
+        "earliest": "earliest earlieststart",
+        "after": "after predecessors predecessor dependson",
+        "project": "project projectname",
+    },
+    "demand": {
+        **ENDS,
+        "id": "id demandid shipmentid",
+        "volume": "volume demand demandvalue traffic trips flow amount quantity value",
+    },
+    "node": {
+        "id": "id nodeid node siteid",
+        "name": "name label nodename",
+        "lon": "lon longitude lng long",
+        "lat": "lat latitude",
+        "x": "x xcoord easting",
+        "y": "y ycoord northing",
+    },
+}
+"""By attribute, the keys that may stand for it, best first."""
+
+KIND_WORDS: dict[Kind, set[str]] = {
+    "demand": {"demand", "demands", "trips", "shipments", "traffic", "od", "matrix"},
+    "link": {"link", "links", "edge", "edges", "arcs"},
+    "node": {"node", "nodes", "sites", "vertices"},
+}
+UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]{1,20})[)\]]")
+OWN = (
+    Attribute("link", "directed", FLAG, "Whether it is one-way."),
+    Attribute("node", "name", TEXT, "What people call it."),
+    Attribute("demand", "matrix", TEXT, "The set of demands that it belongs to."),
+    *(Attribute("node", name, NUMBER, "Where it is.") for name in ("lon", "lat", "x", "y")),
+)
+
+
+def key(header: str) -> str:
+    """What is left of a header when case, spaces and punctuation are set aside."""
+    return re.sub(r"[\W_]+", "", header.casefold())
+
+
+def split_unit(header: str) -> tuple[str, str | None]:
+    """`Length (km)` is a length, in km."""
+    match = UNIT.fullmatch(header) if len(header) < 200 else None
+    return (match[1], match[2].strip()) if match else (header, None)
+
+
+@cache
+def attributes(kind: Kind) -> tuple[Attribute, ...]:
+    everything = (*OWN, *(attribute for problem in problems() for attribute in problem.reads()))
+    return tuple(attribute for attribute in everything if attribute.kind == kind)
+
+
+def declared(kind: Kind, name: str) -> list[Attribute]:
+    return [attribute for attribute in attributes(kind) if attribute.covers(name)]
+
+
+@cache
+def synonyms(kind: Kind) -> dict[str, list[str]]:
+    plain = {item.name: [key(item.name)] for item in attributes(kind) if not item.name.endswith("*")}
+    return plain | {name: keys.split() for name, keys in SYNONYMS[kind].items()}
+
+
+def has_ends(headers: Iterable[str]) -> bool:
+    keys = {key(split_unit(header)[0]) for header in headers}
+    return all(keys.intersection(synonyms("link")[end]) for end in ENDS)
+
+
+def kind_by_name(name: str) -> Kind | None:
+    """What a file or a worksheet of this name holds."""
+    words = set(re.split(r"[\W_\d]+", name.lower()))
+    kinds = [kind for kind, known in KIND_WORDS.items() if words & known]
+    return kinds[0] if len(kinds) == 1 else None

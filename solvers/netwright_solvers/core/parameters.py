@@ -1,0 +1,75 @@
+"""A problem's parameters and a solve's settings: frozen schemas that refuse unknown keys."""
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from netwright_solvers.core.errors import InputError, choices
+
+
+class Parameters(BaseModel):
+    """Give each field a description: it is the help in `netwright problems` and on the web page."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False)
+
+    @classmethod
+    def check(cls, given: Mapping[str, Any]) -> Self:
+        """Read the values, or report every fault among them."""
+        try:
+            return cls.model_validate(given)
+        except ValidationError as error:
+            raise InputError(*explain_all(error, cls)) from None
+
+
+def explain_all(error: ValidationError, schema: type[BaseModel] | None = None) -> list[str]:
+    """Pydantic's complaints in our words. With the schema, they say more about the way out."""
+    faults: dict[str, str] = {}
+    for detail in error.errors():
+        # A value that fits no member of a union has a complaint for each; the first will do.
+        place = detail["loc"] if any(type(part) is int for part in detail["loc"]) else detail["loc"][:1]
+        name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+        faults.setdefault(name, _explain(name, detail, schema if len(place) == 1 else None))
+    return list(faults.values())
+
+
+def _explain(name: str, detail: ErrorDetails, schema: type[BaseModel] | None) -> str:
+    message = detail["msg"].removeprefix("Value error, ").rstrip(".")
+    if not name:
+        return f"{message}."
+    if detail["type"] == "extra_forbidden":
+        way_out = (
+            choices(name, list(schema.model_fields)) if schema else "Check its spelling, or leave it out."
+        )
+        return f'There is no parameter "{name}". {way_out}'
+    if detail["type"] == "missing":
+        if schema and name in schema.model_fields:
+            return f'The parameter "{name}" is needed: {schema.model_fields[name].description} Try --set {name}=…'
+        return f"{name} is missing; add it."
+    message = message.replace("Input should", "it must").replace("a valid", "a").replace("'", '"')
+    message = message.partition(", unable to")[0].replace("a integer", "a whole number")
+    return f"{name} is {json.dumps(detail['input'], default=str, ensure_ascii=False)[:80]}; {message}."
+
+
+class DemandParameters(Parameters):
+    """The base for a problem with demands; it sees only those of the chosen matrix."""
+
+    matrix: str | None = Field(None, description="The set of demands to plan for, where there are several.")
+
+
+class Settings(Parameters):
+    """How hard to try, whatever the problem."""
+
+    method: str = Field("auto", description="The method to solve with.")
+    time_limit: float = Field(60.0, gt=0, description="Seconds to search for, model building included.")
+    gap: float = Field(1e-6, ge=0, lt=1, description="The relative gap within which a plan is optimal.")
+    seed: int = Field(0, ge=0, lt=2**31, description="The seed for random choices.")
+    workers: int | None = Field(None, ge=1, le=256, description="Threads to use; by default, up to 8.")
+
+    @property
+    def threads(self) -> int:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.workers or min(8, cores or 1)

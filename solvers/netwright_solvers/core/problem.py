@@ -1,0 +1,142 @@
+"""How a problem declares itself, so that nothing else needs to know it by name."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from importlib import import_module
+from typing import Any, Literal
+
+from netwright_solvers.core.errors import InputError, choices
+from netwright_solvers.core.parameters import Parameters
+from netwright_solvers.core.tables import Kind
+from netwright_solvers.core.values import ValueType
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """Something that a problem reads from each node, link or demand."""
+
+    kind: Kind
+    name: str
+    """A name that ends in `*` stands for every attribute that begins so."""
+    type: ValueType
+    about: str
+    _: KW_ONLY
+    required: bool = False
+    instead: tuple[str, ...] = ()
+    """A row that has all of these may lack this required attribute."""
+    default: Any = None
+
+    def covers(self, name: str) -> bool:
+        return name.startswith(self.name[:-1]) if self.name.endswith("*") else name == self.name
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Something that a plan says of each node, link or demand."""
+
+    kind: Kind
+    name: str
+    type: ValueType
+    about: str
+    _: KW_ONLY
+    chosen: bool = False
+    """A method chooses it and `evaluate` reads it; `evaluate` works out the other decisions."""
+    usual: Any = None
+    """A chosen decision's value where nothing is done: assumed where a plan is silent, and not listed."""
+    pin: ValueType | None = None
+    """What a pin on it may hold, if it can be pinned. The first such decision of a kind is the main one."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to solve: `target` is `module:function` in the problem's folder, taking (instance, search)."""
+
+    target: str
+    about: str
+    _: KW_ONLY
+    exact: bool = True
+    published: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """A declaration that is light to import. The code beside it is loaded by name, when it is needed:
+
+    - `instance.load(inputs)` gives the problem's data as checked arrays;
+    - `evaluation.evaluate(instance, decisions)` replays decisions from the definition;
+    - each method searches, and tells its `Search` of every better plan and bound.
+    """
+
+    name: str
+    question: str
+    objective: str
+    """What the objective measures, in a word or two."""
+    sense: Literal["minimise", "maximise"] = "minimise"
+    attributes: tuple[Attribute, ...]
+    parameters: type[Parameters]
+    decisions: tuple[Decision, ...]
+    figures: Mapping[str, str] = field(default_factory=dict)
+    """The single numbers of the summary that a planner should see, each with its label."""
+    methods: Mapping[str, Method]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Travel between processes by name."""
+        return import_module(f"{__package__}.registry").problem_named, (self.name,)
+
+    @property
+    def sign(self) -> int:
+        """Multiply objectives and bounds by this, and less is better."""
+        return 1 if self.sense == "minimise" else -1
+
+    def function(self, target: str) -> Any:
+        module, _, name = target.partition(":")
+        return getattr(import_module(f"netwright_solvers.problems.{self.name}.{module}"), name)
+
+    def method(self, name: str) -> Method:
+        if name not in self.methods:
+            raise InputError(f'{self.name} has no method "{name}". {choices(name, list(self.methods))}')
+        return self.methods[name]
+
+    def decisions_of(self, kind: Kind) -> list[Decision]:
+        return [decision for decision in self.decisions if decision.kind == kind]
+
+    def main_decision(self, kind: Kind) -> Decision | None:
+        return next((decision for decision in self.decisions_of(kind) if decision.pin), None)
+
+    def pin_name(self, decision: Decision) -> str:
+        return f"pin_{self.name}_{decision.name}"
+
+    def reads(self) -> Iterable[Attribute]:
+        """The declared attributes, and the pins."""
+        yield from self.attributes
+        for decision in self.decisions:
+            if decision.pin:
+                yield Attribute(decision.kind, self.pin_name(decision), decision.pin, decision.about)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The declaration as `netwright problems --json` prints it."""
+        schema = self.parameters.model_json_schema()
+        return {
+            "question": self.question,
+            "objective": self.objective,
+            "sense": self.sense,
+            "attributes": [
+                _entry(item)
+                | {"required": item.required, "instead": [*item.instead], "default": item.default}
+                for item in self.attributes
+            ],
+            "parameters": {key: schema[key] for key in ("properties", "required", "$defs") if key in schema},
+            "decisions": [
+                _entry(item) | {"chosen": item.chosen, "usual": item.usual, "pinnable": item.pin is not None}
+                for item in self.decisions
+            ],
+            "figures": dict(self.figures),
+            "methods": {
+                name: {"exact": method.exact, "published": method.published, "about": method.about}
+                for name, method in self.methods.items()
+            },
+        }
+
+
+def _entry(item: Attribute | Decision) -> dict[str, Any]:
+    return {"kind": item.kind, "name": item.name, "type": item.type.name, "about": item.about}

@@ -1,5 +1,0 @@
-"""Replay a choice of what is awake, from the definition. Nothing here is shared with the methods."""
-
-from netwright_solvers.energy.evaluation.plan import evaluate
-
-__all__ = ["evaluate"]

@@ -1,0 +1,1 @@
+"""The algorithms that the problems share, one of each."""

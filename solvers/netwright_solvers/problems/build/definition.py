@@ -1,0 +1,131 @@
+"""Schedule candidate links for the most flow over all periods (Kalinowski, Matsypura and Savelsbergh 2015)."""
+
+from datetime import UTC, date, datetime
+from typing import Any, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from netwright_solvers.core.parameters import Parameters
+from netwright_solvers.core.problem import Attribute, Decision, Method, Problem
+from netwright_solvers.core.values import DATE, FLAG, IDS, LIMIT, NON_NEGATIVE, POSITIVE_WHOLE, TEXT, WHOLE
+from netwright_solvers.problems.build.periods import (
+    MOMENT,
+    MOST_PERIODS,
+    NO_CALENDAR,
+    START,
+    Calendar,
+    Length,
+)
+
+
+class BuildParameters(Parameters):
+    source: str | list[str] = Field(description="The node that the flow comes from, or a list of them.")
+    sink: str | list[str] = Field(description="The node that the flow goes to, or a list of them.")
+    horizon: int | None = Field(
+        None,
+        ge=1,
+        le=MOST_PERIODS,
+        description="The number of periods; by default, the sum of the candidates' durations plus one.",
+    )
+    crews: int = Field(1, ge=0, description="How many builds may be under way at once.")
+    budget: float | None = Field(
+        None, ge=0, description="Money for each period, paid when a build starts. What is not spent is kept."
+    )
+    discount: float = Field(0.0, ge=0, description="The discount rate for one period: 0.02 is 2%.")
+    start_date: date | None = Field(None, description="The first day of period 1.")
+    period: Length | None = Field(None, description="The length of a period on the calendar.")
+    as_of: int | date | str | None = Field(
+        None, description='Nothing unpinned starts before this: a period, a date or "today".'
+    )
+
+    @field_validator("start_date", mode="before")
+    @classmethod
+    def _no_timestamps(cls, value: Any) -> Any:
+        """Pydantic would take a bare number for seconds since 1970."""
+        try:
+            return None if value is None else DATE.parse(value)
+        except (ValueError, TypeError):
+            raise ValueError(f"it must be {DATE.wanted}") from None
+
+    @field_validator("as_of", mode="before")
+    @classmethod
+    def _resolve_today(cls, value: Any, info: ValidationInfo) -> Any:
+        """Today becomes the day on which work can next start, so it stays the same for a whole period."""
+        if isinstance(value, str) and value.strip().lower() == "today":
+            today = datetime.now(UTC).astimezone().date()
+            if not (info.data.get("start_date") and info.data.get("period")):
+                return today
+            calendar = Calendar(info.data["start_date"], info.data["period"])
+            return calendar.first_day(calendar.not_before(today))
+        [parsed], bad = MOMENT.parse_column([value])
+        if bad:
+            raise ValueError(f'it must be "today", {MOMENT.wanted}')
+        return parsed
+
+    @model_validator(mode="after")
+    def _dates_have_a_calendar(self) -> Self:
+        if self.start_date and not self.period:
+            raise ValueError(
+                "start_date needs a period: day, week, month, quarter or year. Try --set period=…"
+            )
+        if isinstance(self.as_of, date) and not self.start_date:
+            raise ValueError(f"as_of is {self.as_of}; {NO_CALENDAR}")
+        return self
+
+    @property
+    def calendar(self) -> Calendar | None:
+        return Calendar(self.start_date, self.period) if self.start_date and self.period else None
+
+
+PROBLEM = Problem(
+    name="build",
+    question="What should be built when?",
+    objective="total flow",
+    sense="maximise",
+    attributes=(
+        Attribute("link", "capacity", LIMIT, "The most that it carries in a period.", required=True),
+        Attribute("link", "candidate", FLAG, "True if it has yet to be built; false or empty if it exists."),
+        Attribute("link", "duration", WHOLE, "The periods that it takes to build.", default=1),
+        Attribute("link", "cost", NON_NEGATIVE, "What it costs to build.", default=0.0),
+        Attribute("link", "earliest", MOMENT, "The period or date before which it cannot start."),
+        Attribute("link", "after", IDS, "Links or projects that must be ready before it starts."),
+        Attribute("link", "project", TEXT, "Candidates that share this name are built as one job."),
+        Attribute("link", "excludes", IDS, "Links or projects that are alternatives to it."),
+        Attribute("node", "capacity", LIMIT, "The most that passes through it in a period."),
+    ),
+    parameters=BuildParameters,
+    decisions=(
+        Decision("link", "start", POSITIVE_WHOLE, "The period in which work starts.", chosen=True, pin=START),
+        Decision("link", "ready", POSITIVE_WHOLE, "The first period in which it can be used."),
+        Decision("link", "crew", POSITIVE_WHOLE, "The crew that builds it, from 1."),
+        Decision("link", "start_date", DATE, "The day on which work starts."),
+        Decision("link", "ready_date", DATE, "The first day on which it can be used."),
+    ),
+    figures={
+        "total_flow": "Flow over all periods",
+        "baseline_total_flow": "The same, building nothing",
+        "final_flow": "Flow in the last period",
+        "ultimate_flow": "Flow with every candidate built",
+        "built": "Builds",
+        "cost": "Cost",
+    },
+    methods={
+        "auto": Method(
+            "exact:solve", "A search over orders of building, bounded period by period.", published=False
+        ),
+        "heuristic": Method(
+            "heuristic:solve", "A greedy order, then annealing.", exact=False, published=False
+        ),
+        "period-indexed": Method("published:period_indexed", "One flow for each period (IMFP¹)."),
+        "flow-indexed": Method("published:flow_indexed", "One flow for each unit of growth (IMFP²)."),
+        "quickest-increment": Method(
+            "published:quickest_increment", "Always the fewest links that raise the flow.", exact=False
+        ),
+        "quickest-to-ultimate": Method(
+            "published:quickest_to_ultimate", "The fewest links that reach the ultimate flow.", exact=False
+        ),
+        "quickest-to-target": Method(
+            "published:quickest_to_target", "The fewest links to half the growth, then to all.", exact=False
+        ),
+    },
+)

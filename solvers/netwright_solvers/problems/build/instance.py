@@ -1,0 +1,104 @@
+"""A build programme's data, checked."""
+
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+
+import numpy as np
+
+from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.inputs import Inputs
+from netwright_solvers.core.tables import Floats, Ints
+from netwright_solvers.problems.build.definition import BuildParameters
+from netwright_solvers.problems.build.graph import Graph, graph_of
+from netwright_solvers.problems.build.jobs import Job, jobs_of
+from netwright_solvers.problems.build.periods import MOST_PERIODS, Calendar
+
+
+@dataclass(frozen=True, kw_only=True)
+class Instance:
+    link_ids: list[str]
+    node_ids: list[str]
+    graph: Graph
+    jobs: tuple[Job, ...]
+    job_of: Ints
+    """Each arc's job, or -1 if it exists."""
+    horizon: int
+    crews: int
+    budget: Fraction | None
+    """For one period, in `cost_unit`s like the jobs' costs."""
+    cost_unit: Fraction
+    discount: float
+    as_of: int
+    calendar: Calendar | None
+
+    @property
+    def weights(self) -> Floats:
+        """What a unit of flow counts for in each period, from the first."""
+        return np.power(1.0 + self.discount, -np.arange(self.horizon, dtype=np.float64))
+
+    def day(self, period: int) -> date | None:
+        return self.calendar.first_day(period) if self.calendar else None
+
+    def when(self, period: int) -> str:
+        day = self.day(period) if period <= self.horizon else None
+        return f"period {period} ({day})" if day else f"period {period}"
+
+    def ids_of(self, *jobs: int) -> list[str]:
+        return [self.link_ids[row] for job in jobs for row in self.jobs[job].links]
+
+
+def load(inputs: Inputs[BuildParameters]) -> Instance:
+    params, links, calendar = inputs.params, inputs.network.links, inputs.params.calendar
+    if len(links) and inputs.values("link", "candidate").count(None) == len(links):
+        inputs.faults.append(
+            'No link has "candidate", which is true for a link that has yet to be built. '
+            "Try --map link.candidate=COLUMN or --default link.candidate=false."
+        )
+    candidate, cost = inputs.flags("link", "candidate"), inputs.decimals("link", "cost")
+    graph = graph_of(inputs)
+    jobs = jobs_of(inputs, candidate, cost.integers)
+    job_of = np.full(len(links) + 1, -1)  # The spare entry answers for the arcs that are no link.
+    for index, job in enumerate(jobs):
+        job_of[list(job.links)] = index
+
+    horizon = params.horizon or int(inputs.numbers("link", "duration")[candidate].sum()) + 1
+    _check_length(horizon, max((job.duration for job in jobs), default=1), calendar)
+    as_of = calendar.not_before(params.as_of) if calendar and isinstance(params.as_of, date) else params.as_of
+    assert as_of is None or isinstance(as_of, int)
+    if as_of and as_of >= horizon > 1:
+        inputs.warnings.append(
+            f"as_of is period {as_of} and the horizon is {horizon}, so no new build can be ready in time."
+        )
+    if params.budget is not None and jobs and not any(job.cost for job in jobs):
+        inputs.warnings.append("The budget limits nothing, as no candidate has a cost.")
+    return Instance(
+        link_ids=links.ids,
+        node_ids=inputs.network.nodes.ids,
+        graph=graph,
+        jobs=jobs,
+        job_of=job_of[graph.link],
+        horizon=horizon,
+        crews=min(params.crews, len(jobs)),
+        budget=None if params.budget is None else Fraction(repr(params.budget)) / cost.unit,
+        cost_unit=cost.unit,
+        discount=params.discount,
+        as_of=as_of or 1,
+        calendar=calendar,
+    )
+
+
+def _check_length(horizon: int, longest: int, calendar: Calendar | None) -> None:
+    if horizon > MOST_PERIODS:
+        raise InputError(
+            f"The durations add up to {horizon - 1:,} periods, and a plan has at most {MOST_PERIODS:,}. "
+            "Try --set horizon=N, or use longer periods."
+        )
+    try:
+        if calendar:
+            calendar.first_day(horizon + longest)
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"A horizon of {horizon:,} periods and a build of {longest:,} run past the year 9999. "
+            "Shorten the horizon or the period."
+        ) from None

@@ -1,0 +1,143 @@
+"""Group the candidate links into jobs, and check what they say of each other."""
+
+from dataclasses import dataclass
+from datetime import date
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from netwright_solvers.core.errors import InputError, listing
+from netwright_solvers.core.inputs import Inputs
+from netwright_solvers.core.tables import Flags, Ints
+from netwright_solvers.problems.build.definition import BuildParameters
+from netwright_solvers.problems.build.periods import MOST_PERIODS, NEVER, NO_CALENDAR
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """A candidate link, or all the links of a project. `after` and `excludes` hold places in the list of jobs."""
+
+    name: str
+    links: tuple[int, ...]
+    duration: int
+    cost: int
+    earliest: int
+    after: tuple[int, ...]
+    excludes: tuple[int, ...]
+    pin: int | None
+    barred: str | None
+    """Why it may not be built at all, as the end of a sentence."""
+
+
+def jobs_of(inputs: Inputs[BuildParameters], candidate: Flags, cost: Ints) -> tuple[Job, ...]:
+    """The jobs, each later in the list than those that it waits for."""
+    ids, project = inputs.network.links.ids, inputs.values("link", "project")
+    duration = inputs.values("link", "duration")
+    rows = np.flatnonzero(candidate).tolist()
+    if bad := [row for row in rows if not 1 <= duration[row] <= MOST_PERIODS]:
+        inputs.fault("link", bad, f"duration is {duration[bad[0]]}; it must be from 1 to {MOST_PERIODS:,}.")
+
+    # A job goes by its first link until the jobs are in order.
+    leaders: dict[str | int, int] = {}
+    leader = {row: leaders.setdefault(project[row] or row, row) for row in rows}
+    members: dict[int, list[int]] = {}
+    for row in rows:
+        members.setdefault(leader[row], []).append(row)
+    name = {job: project[job] or ids[job] for job in members}
+
+    waits, rivals = _named(inputs, "after", rows), _named(inputs, "excludes", rows)
+    earliest, pins = _earliest(inputs, rows), _pins(inputs, candidate)
+    after: dict[int, set[int]] = {job: set() for job in members}
+    excludes: dict[int, set[int]] = {job: set() for job in members}
+    barred = {}
+    for row in rows:
+        job = leader[row]
+        after[job] |= {leader[other] for other in waits[row] if candidate[other]}
+        for other in filter(leader.__contains__, rivals[row]):
+            excludes[job].add(leader[other])
+            excludes[leader[other]].add(job)
+        if existing := [ids[other] for other in rivals[row] if not candidate[other]]:
+            barred[job] = f'is an alternative to "{existing[0]}", which exists'
+            inputs.warnings.append(f'"{name[job]}" cannot be built: it {barred[job]}.')
+    pin = {}
+    for job, links in members.items():
+        if job in excludes[job]:
+            inputs.fault("link", [job], f'"{name[job]}" excludes itself; name only its alternatives.')
+        given = {pins[row] for row in links if row in pins}
+        if len(given) > 1:
+            each = listing(f"{ids[row]} at {pins[row] or NEVER}" for row in links if row in pins)
+            inputs.faults.append(
+                f'The project "{name[job]}" is one job, but its pins differ: {each}. Keep one.'
+            )
+        pin[job] = min(given, default=None)
+        if pin[job] == 0:
+            barred[job] = f'is pinned to "{NEVER}"'
+    inputs.raise_faults()
+
+    order = _in_order(after, name)
+    place = {job: index for index, job in enumerate(order)}
+    return tuple(
+        Job(
+            name=name[job],
+            links=tuple(members[job]),
+            duration=max(duration[row] for row in members[job]),
+            cost=int(cost[members[job]].sum()),
+            earliest=max(earliest.get(row, 1) for row in members[job]),
+            after=tuple(sorted(place[other] for other in after[job])),
+            excludes=tuple(sorted(place[other] for other in excludes[job])),
+            pin=pin[job] or None,
+            barred=barred.get(job),
+        )
+        for job in order
+    )
+
+
+def _in_order(after: dict[int, set[int]], name: dict[int, str]) -> list[int]:
+    try:
+        return list(TopologicalSorter(after).static_order())
+    except CycleError as error:
+        cycle = " after ".join(f'"{name[job]}"' for job in reversed(error.args[1]))
+        raise InputError(f'The precedences form a cycle: {cycle}. Remove one of them from "after".') from None
+
+
+def _named(inputs: Inputs[BuildParameters], attribute: str, rows: list[int]) -> dict[int, list[int]]:
+    """The links that each candidate names, by id or else by project."""
+    known: dict[str, list[int]] = {}
+    for row, project in enumerate(inputs.values("link", "project")):
+        known.setdefault(project, []).append(row)
+    known |= {id_: [row] for id_, row in inputs.network.links.row_of.items()}
+    given = inputs.values("link", attribute)
+    if bad := [row for row in rows if any(name not in known for name in given[row] or ())]:
+        stranger = next(name for name in given[bad[0]] if name not in known)
+        inputs.fault(
+            "link",
+            bad,
+            f'{attribute} names "{stranger}", which is no link or project; correct it or remove it.',
+        )
+    return {row: [link for name in given[row] or () for link in known.get(name, ())] for row in rows}
+
+
+def _earliest(inputs: Inputs[BuildParameters], rows: list[int]) -> dict[int, int]:
+    given, calendar = inputs.values("link", "earliest"), inputs.params.calendar
+    periods = {row: max(1, given[row]) for row in rows if isinstance(given[row], int)}
+    dated = [row for row in rows if isinstance(given[row], date)]
+    if calendar:
+        return periods | {row: calendar.not_before(given[row]) for row in dated}
+    if dated:
+        inputs.fault("link", dated, f"earliest is {given[dated[0]]}; {NO_CALENDAR}.")
+    return periods
+
+
+def _pins(inputs: Inputs[BuildParameters], candidate: Flags) -> dict[int, int]:
+    """The pinned period by link; 0 for never."""
+    given, calendar = inputs.pins("link", "start"), inputs.params.calendar
+    existing = [row for row in given if not candidate[row]]
+    inputs.fault("link", existing, "its start is pinned, but it is not a candidate; remove the pin.")
+    periods = {row: 0 if pin == NEVER else pin for row, pin in given.items() if not isinstance(pin, date)}
+    dated = [row for row in given if row not in periods]
+    if bad := [row for row in dated if not calendar or given[row] < calendar.start]:
+        why = f"that is before start_date, {calendar.start}; move one of them" if calendar else NO_CALENDAR
+        inputs.fault("link", bad, f"its start is pinned to {given[bad[0]]}; {why}.")
+    elif calendar:
+        periods |= {row: calendar.containing(given[row]) for row in dated}
+    return periods

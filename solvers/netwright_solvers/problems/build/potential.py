@@ -1,0 +1,131 @@
+"""For a set of jobs that are built: the most flow that each amount of further work could bring it to.
+
+More flow needs a job that crosses the set's minimum cut, so a set's row follows from those of the few sets
+with one such job more. Rows are worked out when they are first needed, and kept.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netwright_solvers.core.tables import Floats, Ints
+from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.problems.build.flows import Flow, Residual, flow_with
+from netwright_solvers.problems.build.programme import Programme
+
+MOST_JOBS = 62
+"""A set of jobs is the bits of one integer."""
+
+COLUMNS = 48
+MOST_SETS = 400_000
+SCATTER = 0x2545F4914F6CDD1D
+FULL, BUSY = -1, -2
+
+
+class Potential(NamedTuple):
+    table: Ints
+    """A hash table of rows; -1 where it is empty."""
+    used: Ints
+    """The rows in use, and how many may be before the caller wants a look at the clock."""
+    jobs: Ints
+    pending: Ints
+    """By row, the jobs across its cut that it has yet to take in."""
+    flow: Floats
+    most: Floats
+    """By row and by work in `grain`s. The last column allows any amount."""
+    grain: int
+    with_job: Ints
+    """By job, itself and the unpinned jobs that it waits for; 0 if it is not free."""
+    rivals: Ints
+    work: Ints
+    total_work: int
+
+
+def potential_of(programme: Programme, total_work: int) -> Potential:
+    jobs, terms = programme.instance.jobs, programme.terms
+    with_job, rivals = np.zeros((2, len(jobs)), np.int64)
+    for job in programme.free.tolist():
+        with_job[job] = np.bitwise_or.reduce(with_job[list(jobs[job].after)]) | 1 << job
+        rivals[job] = sum(1 << other for other in jobs[job].excludes)
+    rows = min(MOST_SETS, 2 ** len(jobs) + 1)
+    return Potential(
+        table=np.full(4 << rows.bit_length(), -1),
+        used=np.zeros(2, np.int64),
+        jobs=np.empty(rows, np.int64),
+        pending=np.empty(rows, np.int64),
+        flow=np.empty(rows),
+        most=np.empty((rows, COLUMNS)),
+        grain=max(1, -(-min(total_work, int(terms.duration[programme.free].sum())) // (COLUMNS + 8))),
+        with_job=with_job,
+        rivals=rivals,
+        work=terms.duration * (terms.pin == 0),
+        total_work=total_work,
+    )
+
+
+@kernel
+def slot_of(table: Ints, sets: Ints, jobs: int) -> int:
+    slot = (jobs * SCATTER >> 32) & (len(table) - 1)
+    while table[slot] >= 0 and sets[table[slot]] != jobs:
+        slot = (slot + 1) & (len(table) - 1)
+    return slot
+
+
+@kernel
+def new_row(potential: Potential, residual: Residual, flow: Flow, jobs: int) -> int:
+    row: int = potential.used[0]
+    potential.used[0] += 1
+    wanted = np.zeros(len(flow.built), np.bool_)
+    for job in range(len(wanted)):
+        wanted[job] = jobs >> job & 1
+    potential.jobs[row], potential.flow[row], potential.pending[row] = (
+        jobs,
+        flow_with(residual, flow, wanted),
+        0,
+    )
+    for column in range(COLUMNS):
+        potential.most[row, column] = potential.flow[row]
+    # The flow's last search leaves the nodes on the source's side of the cut marked in `via`.
+    for place in range(residual.job_first[0], len(residual.job_arcs)):
+        arc = residual.job_arcs[place]
+        job, tail = residual.job[arc], residual.head[residual.mate[arc]]
+        if potential.with_job[job] and not wanted[job] and flow.via[tail] >= 0 > flow.via[residual.head[arc]]:
+            potential.pending[row] |= 1 << job
+    return row
+
+
+@kernel
+def row_of(potential: Potential, residual: Residual, flow: Flow, wanted: int) -> int:
+    """The set's finished row; FULL if there is no room for it, BUSY if it needs another call."""
+    table, sets, pending, most = potential.table, potential.jobs, potential.pending, potential.most
+    stack, depth, row = np.full(MOST_JOBS + 2, wanted, np.int64), 0, FULL
+    while depth >= 0:
+        jobs = stack[depth]
+        slot = slot_of(table, sets, jobs)
+        if table[slot] < 0:
+            if potential.used[0] >= min(len(sets), potential.used[1]):
+                return FULL if potential.used[0] == len(sets) else BUSY
+            table[slot] = new_row(potential, residual, flow, jobs)
+        row = table[slot]
+        if not pending[row]:
+            depth -= 1
+            continue
+        job = 0
+        while not pending[row] >> job & 1:
+            job += 1
+        more, grains, work, clash = jobs | potential.with_job[job], 0, 0, 0
+        for other in range(len(potential.work)):
+            if more >> other & 1:
+                work, clash = work + potential.work[other], clash | potential.rivals[other] & more
+                grains += 0 if jobs >> other & 1 else potential.work[other] // potential.grain
+        if not clash and work <= potential.total_work:
+            child = table[slot_of(table, sets, more)]
+            if child < 0 or pending[child]:
+                depth += 1
+                stack[depth] = more
+                continue
+            for column in range(grains, COLUMNS - 1):
+                most[row, column] = max(most[row, column], most[child, column - grains])
+            most[row, -1] = max(most[row, -1], most[child, -1])
+        pending[row] ^= 1 << job
+    return row

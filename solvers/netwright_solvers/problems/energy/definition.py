@@ -1,0 +1,82 @@
+"""The operator puts equipment to sleep; routing then follows its own rule (Bouras 2019, chapter 4)."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from netwright_solvers.core.parameters import DemandParameters
+from netwright_solvers.core.problem import Attribute, Decision, Method, Problem
+from netwright_solvers.core.values import FLAG, IDS, NON_NEGATIVE, NUMBER, NUMBERS, POSITIVE
+
+
+class EnergyParameters(DemandParameters):
+    routing: Literal["multipath", "single-path", "ecmp"] = Field(
+        "multipath",
+        description="How traffic finds its way: split freely for the least total utilisation (multipath), "
+        "on one path a demand (single-path), or equally over shortest paths, as in OSPF and IS-IS (ecmp).",
+    )
+    link_sleep: bool = Field(True, description="Whether a link may sleep while both its routers are awake.")
+    max_utilization: float = Field(
+        1.0, gt=0, le=1, description="The share of each link's capacity that traffic may use, up to 1."
+    )
+    redundant: bool = Field(
+        False,
+        description="No single link failure may cut off traffic that it would not with everything awake.",
+    )
+    front: int = Field(
+        0, ge=0, le=100, description="Points to compute on the trade-off between power and total utilisation."
+    )
+
+
+PROBLEM = Problem(
+    name="energy",
+    question="Which routers and links may sleep?",
+    objective="power",
+    attributes=(
+        Attribute("node", "power", NON_NEGATIVE, "What the router draws while awake.", required=True),
+        Attribute("link", "capacity", NON_NEGATIVE, "What it can carry in each direction.", required=True),
+        Attribute("link", "power", NON_NEGATIVE, "What the link draws while awake.", default=0.0),
+        Attribute("link", "power_per_unit", NON_NEGATIVE, "What each unit of its traffic adds.", default=0.0),
+        Attribute(
+            "link", "metric", POSITIVE, "Its length for ecmp; by default the largest capacity ÷ its own."
+        ),
+        Attribute("demand", "volume", NON_NEGATIVE, "The traffic, in the unit of capacity.", required=True),
+    ),
+    parameters=EnergyParameters,
+    decisions=(
+        Decision("node", "awake", FLAG, "Whether the router is awake.", chosen=True, usual=True, pin=FLAG),
+        Decision("link", "awake", FLAG, "Whether the link is awake.", chosen=True, usual=True, pin=FLAG),
+        Decision("link", "load_forward", NUMBER, "The traffic from its source to its target."),
+        Decision("link", "load_backward", NUMBER, "The traffic from its target to its source."),
+        Decision("link", "utilization", NUMBER, "The load of its busier direction ÷ its capacity."),
+        Decision("link", "critical", FLAG, "Whether its failure would cut traffic off."),
+        Decision("demand", "links", IDS, "The links that carry the demand."),
+        Decision("demand", "shares", NUMBERS, "The share of the demand on each of those links, from 0 to 1."),
+    ),
+    figures={
+        "all_awake_power": "Power with everything awake",
+        "power": "Power with this plan",
+        "saving_percent": "Power saved (%)",
+        "sleeping_nodes": "Routers asleep",
+        "sleeping_links": "Links asleep",
+        "peak_utilization_percent": "Utilisation of the busiest link (%)",
+        "critical_links": "Links whose failure would cut traffic off",
+        "all_awake_critical_links": "Such links with everything awake",
+    },
+    methods={
+        "auto": Method(
+            "exact:solve", "Annealing, then branch and bound with Lagrangian bounds.", published=False
+        ),
+        "heuristic": Method("heuristic:solve", "Annealing alone.", exact=False, published=False),
+        "kkt": Method("published:kkt", "One model with the routing's optimality conditions (Bouras 4.3)."),
+        "residual": Method(
+            "published:residual", "One model that forbids negative residual cycles (Bouras 4.7)."
+        ),
+        "flow-cuts": Method(
+            "published:flow_cuts", "Solve, cut off a flow that routing would not choose, repeat (CP-FC)."
+        ),
+        "flow-branch-and-cut": Method(
+            "published:flow_branch_and_cut", "The same cuts, as lazy constraints (B&C-FC)."
+        ),
+    },
+)

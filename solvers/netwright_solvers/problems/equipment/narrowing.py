@@ -1,0 +1,123 @@
+"""Compiled rules that strike out the types which no cheaper plan in a branch can have.
+
+`sets` holds, for each link, the types that it may still get, as bits.
+"""
+
+import numpy as np
+
+from netwright_solvers.core.tables import Floats, Ints
+from netwright_solvers.engines.arcs import Arcs
+from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.problems.equipment.routing import all_distances
+
+
+@kernel
+def strike_small(capacity: Ints, least: Ints, sets: Ints) -> bool:
+    """Strike out the types that are too small for the `least` that a link must carry. True if there were any."""
+    struck = 0
+    for kind in range(len(capacity)):
+        for link in range(len(sets)):
+            small = sets[link] & (capacity[kind] < least[link]) << kind
+            sets[link] ^= small
+            struck |= small
+    return struck != 0
+
+
+@kernel
+def strike_dear(
+    cost: Floats, capacity: Ints, toll: Floats, sets: Ints, carried: float, budget: float
+) -> bool:
+    """Strike out the types that would take the cost over the budget. False at a dead end.
+
+    Capacity weighted by `toll` must add up to `carried`. That is a knapsack: any rate of exchange between
+    weighted capacity and cost gives a bound, and the rate is raised until the capacity is enough.
+    """
+    rate, lowest = 0.0, np.empty(len(sets))
+    for _ in range(10):
+        bound, supplied, next_rate, widest = rate * carried, 0.0, np.inf, 0.0
+        for link in range(len(sets)):
+            if not sets[link]:
+                return False
+            low, high, best = np.inf, -np.inf, 0
+            for kind in range(len(capacity)):
+                if sets[link] >> kind & 1:
+                    net = cost[link, kind] - rate * toll[link] * capacity[kind]
+                    high = max(high, net)
+                    if net < low:
+                        low, best = net, kind
+            lowest[link], widest = low, max(widest, high - low)
+            bound, supplied = bound + low, supplied + toll[link] * capacity[best]
+            if carried and sets[link] != 1 << best:
+                for kind in range(len(capacity)):
+                    gain = toll[link] * (capacity[kind] - capacity[best])
+                    if sets[link] >> kind & 1 and gain > 0:
+                        next_rate = min(next_rate, (cost[link, kind] - cost[link, best]) / gain)
+        if bound > budget or (next_rate == np.inf and supplied < carried):
+            return False
+        if widest > budget - bound:
+            for link in range(len(sets)):
+                for kind in range(len(capacity)):
+                    if cost[link, kind] - rate * toll[link] * capacity[kind] - lowest[link] > budget - bound:
+                        sets[link] &= ~(1 << kind)
+        if supplied >= carried:
+            break
+        rate = max(1.000001 * next_rate + 1e-9, 1.1 * rate)
+    return True
+
+
+@kernel
+def cross_cuts(capacity: Ints, crossing: Ints, slack: Ints, most: Ints, least: Ints, sets: Ints) -> bool:
+    """Update `most`. A link must carry what the others across a cut cannot. False at a dead end."""
+    widest = 0
+    for link in range(len(sets)):
+        top = bottom = -1
+        for kind in range(len(capacity)):
+            if sets[link] >> kind & 1:
+                top = max(top, capacity[kind])
+                bottom = capacity[kind] if bottom < 0 else min(bottom, capacity[kind])
+        widest = max(widest, top - bottom)
+        change, most[link] = top - most[link], top
+        if change:
+            for cut in range(len(slack)):
+                slack[cut] += change & crossing[link, cut]
+    for cut in range(len(slack)):
+        if slack[cut] < widest:
+            if slack[cut] < 0:
+                return False
+            for link in range(len(sets)):
+                least[link] = max(least[link], (most[link] - slack[cut]) & crossing[link, cut])
+    return True
+
+
+@kernel
+def measure(arcs: Arcs, metric: Floats, sets: Ints, lowest: Floats, highest: Floats, longest: Floats) -> bool:
+    """Update each link's range of metrics, and the `longest` that distances can be. True if a range moved."""
+    lows = highs = False
+    for link in range(len(sets)):
+        low, high = np.inf, 0.0
+        for kind in range(len(metric)):
+            if sets[link] >> kind & 1:
+                low, high = min(low, metric[kind]), max(high, metric[kind])
+        lows, highs = lows | (low != lowest[link]), highs | (high != highest[link])
+        lowest[link], highest[link] = low, high
+    if highs:
+        all_distances(arcs, highest, longest)
+    return lows or highs
+
+
+@kernel
+def strike_idle(arcs: Arcs, metric: Floats, longest: Floats, optional: int, used: int, sets: Ints) -> bool:
+    """Strike out cards that would carry nothing, since a plan is no worse without them. True if there were any.
+
+    They are those on links that no demand can use, and those with a higher metric than a sure way round.
+    """
+    detour, struck = np.zeros(len(sets)), False
+    for arc in range(len(arcs.link)):
+        if used >> arcs.link[arc] & 1:
+            detour[arcs.link[arc]] = max(detour[arcs.link[arc]], longest[arcs.tail[arc], arcs.head[arc]])
+    for link in range(len(sets)):
+        for kind in range(1, len(metric)):
+            if optional >> link & sets[link] >> kind & (metric[kind] > detour[link]):
+                sets[link] &= ~(1 << kind)
+                struck = True
+    return struck

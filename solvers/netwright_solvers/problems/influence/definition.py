@@ -1,0 +1,91 @@
+"""A message flips on negative links, and the first version to arrive stays (Bouras 2019, chapter 5)."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from netwright_solvers.core.parameters import Parameters
+from netwright_solvers.core.problem import Attribute, Decision, Method, Problem
+from netwright_solvers.core.values import FLAG, NON_NEGATIVE, NUMBER, POSITIVE, TEXT, ValueType
+
+
+def _sign(value: Any) -> float:
+    """1, -1 or 0. Only the sign is kept, so a rating that goes from 3 to 4 leaves a plan fresh."""
+    if isinstance(value, str):
+        value = value.strip().replace("−", "-").replace("–", "-")
+        value = {"+": 1, "-": -1}.get(value, value)
+    number = NUMBER.parse(value)
+    return float((number > 0) - (number < 0))
+
+
+SIGN = ValueType("number", "a positive or negative number, + or -", _sign)
+
+
+class InfluenceParameters(Parameters):
+    ties: Literal["best", "flipped"] = Field(
+        "best",
+        description="Where both versions arrive at once, a node keeps the one that is best overall (best) "
+        "or the flipped one (flipped).",
+    )
+    budget: float | None = Field(None, ge=0, description="The most that the seeds may cost together.")
+    max_seeds: int | None = Field(None, ge=0, description="The most seeds that may be chosen.")
+    state_by: Literal["last-link", "parity"] = Field(
+        "last-link",
+        description="Published models only: a node's version follows from its last link (Λ₁) "
+        "or from the number of negative links on its path (Λ₂).",
+    )
+    inequalities: bool = Field(False, description="Published models only: add the valid inequalities.")
+    reductions: bool = Field(True, description="Published models only: drop arcs off the shortest paths.")
+
+
+PROBLEM = Problem(
+    name="influence",
+    question="Who should hear the message first?",
+    objective="cost",
+    attributes=(
+        Attribute(
+            "link",
+            "sign",
+            SIGN,
+            "Positive passes the message on, negative flips it, and 0 carries nothing.",
+            required=True,
+        ),
+        Attribute("link", "delay", POSITIVE, "The time that the message takes to cross.", default=1.0),
+        Attribute("node", "seed_cost", NON_NEGATIVE, "The cost of telling the node first.", required=True),
+        Attribute(
+            "node", "penalty", NON_NEGATIVE, "The cost if it holds the flipped version.", required=True
+        ),
+    ),
+    parameters=InfluenceParameters,
+    decisions=(
+        Decision("node", "seed", FLAG, "Whether it is told first.", chosen=True, usual=False, pin=FLAG),
+        Decision("node", "inverted", FLAG, "Whether it holds the flipped version.", chosen=True),
+        Decision("node", "time", NUMBER, "When it hears the message; 0 for a seed."),
+        Decision("node", "via", TEXT, "The link over which it hears; none for a seed."),
+        Decision("node", "origin", TEXT, "The seed whose message it holds."),
+    ),
+    figures={
+        "seeds": "Seeds",
+        "seed_cost": "Cost of the seeds",
+        "inverted": "Nodes that hold the flipped version",
+        "penalties": "Their penalties",
+        "last_time": "Time until everybody has heard",
+        "tied": "Nodes that get both versions at once",
+        "cost_best_ties": "Cost if ties go the best way",
+        "cost_flipped_ties": "Cost if the flipped version wins ties",
+        "degree_cost": "Cost of seeding the best-connected",
+        "fewest_seeds_cost": "Cost with the cheapest seed in each component",
+    },
+    methods={
+        "auto": Method("exact:solve", "Local search beside a branch and bound on seeds.", published=False),
+        "heuristic": Method("heuristic:solve", "Local search alone.", exact=False, published=False),
+        "kkt": Method("published.flows:kkt", "Paths held shortest by the KKT conditions (Bouras 5.5)."),
+        "bellman": Method("published.flows:bellman", "Paths held shortest by Bellman's conditions (5.6)."),
+        "shortest-path": Method("published.flows:shortest_path", "No path longer than from any seed (5.7)."),
+        "nearest-seed": Method("published.flows:nearest_seed", "No path from beyond the nearest seed (5.8)."),
+        "paths": Method("published.paths:solve", "A variable for every shortest path (5.9)."),
+        "balanced": Method(
+            "published.balanced:solve", "A closed form for some balanced networks (section 5.5)."
+        ),
+    },
+)

@@ -1,0 +1,58 @@
+"""Give links whole-number flows that feed every node and connect them all (Sun, Zhao and Chen 2019)."""
+
+from pydantic import Field
+
+from netwright_solvers.core.parameters import Parameters
+from netwright_solvers.core.problem import Attribute, Decision, Method, Problem
+from netwright_solvers.core.values import NON_NEGATIVE, NUMBER, WHOLE
+
+
+class SupplyParameters(Parameters):
+    tree: bool = Field(False, description="Whether the links with flow must form a tree, with no cycle.")
+
+
+PROBLEM = Problem(
+    name="supply",
+    question="Which connected network feeds every site at the least cost?",
+    objective="cost",
+    attributes=(
+        Attribute(
+            "link", "cost", NON_NEGATIVE, "The cost of one unit of flow.", required=True, instead=("length",)
+        ),
+        Attribute("link", "length", NON_NEGATIVE, "The cost of one unit of flow, where there is no cost."),
+        Attribute(
+            "node", "demand", NON_NEGATIVE, "The least that its links' flows add up to.", required=True
+        ),
+    ),
+    parameters=SupplyParameters,
+    decisions=(
+        Decision(
+            "link", "flow", WHOLE, "The units that it gives to each end.", chosen=True, usual=0, pin=WHOLE
+        ),
+        Decision("link", "spend", NUMBER, "Its cost times its flow."),
+        Decision("node", "supplied", WHOLE, "The sum of its links' flows."),
+        Decision("node", "surplus", NUMBER, "What it gets beyond its demand."),
+    ),
+    figures={
+        "cost": "Cost of this plan",
+        "shortest_tree_cost": "Cost of the shortest tree, each site topped up by its cheapest link",
+        "links_used": "Links with flow",
+        "connecting_links": "Links with a single unit of flow",
+        "total_flow": "Flow on all links",
+        "surplus": "Supply beyond demand",
+    },
+    methods={
+        "auto": Method(
+            "exact:solve", "A model of the promising links that prices in all the others.", published=False
+        ),
+        "heuristic": Method(
+            "heuristic:solve", "Rounded linear programmes alone.", exact=False, published=False
+        ),
+        "connectivity-cuts": Method(
+            "published:connectivity_cuts", "Flows, with a lazy cut for each island (M1)."
+        ),
+        "subtour": Method("published:subtour", "A tree by lazy subtour elimination (M2)."),
+        "cutset": Method("published:cutset", "A tree by lazy cut-sets (M3)."),
+        "martin": Method("published:martin", "A tree by Martin's compact model (M4)."),
+    },
+)

@@ -1,0 +1,1 @@
+"""How a solve runs: the child process, the clock, the incumbent and bound, and the portfolio."""
