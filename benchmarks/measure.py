@@ -13,7 +13,7 @@ import netwright
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.plan import Plan, Status
 from netwright_solvers.core.registry import problem_named
-from netwright_solvers.runtime.findings import DOUBT, Progress
+from netwright_solvers.runtime.findings import Doubt, Progress
 
 TOLERANCE = 2e-6
 """The references hold to a relative 1e-6, and so does `optimal`."""
@@ -42,7 +42,7 @@ class Run:
 
     @property
     def doubts(self) -> list[str]:
-        return [warning for warning in self.plan.warnings if warning.startswith(DOUBT)]
+        return [warning for warning in self.plan.warnings if isinstance(warning, Doubt)]
 
     def objective_at(self, seconds: float) -> float | None:
         return next((objective for then, objective in reversed(self.history) if then <= seconds), None)

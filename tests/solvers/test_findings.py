@@ -8,7 +8,7 @@ from netwright_solvers.core.parameters import Settings
 from netwright_solvers.core.plan import StoppedBy
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.replay import Case, Decisions
-from netwright_solvers.runtime.findings import DOUBT, Findings
+from netwright_solvers.runtime.findings import Doubt, Findings
 
 RISKY, SAFE, CUT_OFF = ([True, True], 10.0), ([False, True], 4.0), ([False, False], 0.0)
 
@@ -28,7 +28,7 @@ def conclude(*messages, stopped_by=None, scale=1.0, **settings):
 
 
 def doubts(plan):
-    return [warning for warning in plan.warnings if warning.startswith(DOUBT)]
+    return [warning for warning in plan.warnings if isinstance(warning, Doubt)]
 
 
 def test_optimal_means_within_the_gap():

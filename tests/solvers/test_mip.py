@@ -5,12 +5,12 @@ import pytest
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.core.errors import SolverError
-from netwright_solvers.engines.mip import is_infeasible
+from netwright_solvers.engines.terms import is_infeasible
 
 FIRST_MODELS = """
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from netwright_solvers.engines.mip import mathopt
+from netwright_solvers.engines.terms import mathopt
 
 def build(_):
     model = mathopt.Model()

@@ -10,6 +10,7 @@ from netwright.cli.groups import grouped, pairs, parameter_value
 from netwright.cli.inspect import Wanted, print_report
 from netwright.cli.output import Json, cell, err, out, print_json, print_table, printable, warn
 from netwright.cli.reading import Reading
+from netwright.cli.solving import Rules, with_rules
 from netwright.cli.stored import NetworkName, connect
 from netwright.cli.writing import OutputFormat, write_file
 from netwright_solvers.core.errors import InputError
@@ -68,19 +69,23 @@ def show(name: NetworkName, problem: Wanted = None, as_json: Json = False) -> No
 def update(
     name: NetworkName,
     reading: Reading,
-    add: Annotated[bool, typer.Option("--add", help="Add to the demands, rather than replace them.")] = False,
+    add: Annotated[
+        bool, typer.Option("--add", help="Add to the demands and rules, rather than replace them.")
+    ] = False,
     set_: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="A default parameter; null removes it."),
     ] = None,
+    rule: Rules = None,
     as_json: Json = False,
 ) -> None:
     """Give a stored network other --demands, attributes for its --nodes, or default parameters."""
     from netwright.planning import edits
 
     params = {key: parameter_value("--set", key, text) for key, text in pairs("--set", set_).items()}
+    params = with_rules(params, rule)
     if not (reading.demands or reading.nodes or params):
-        raise InputError("Give --demands FILE, --nodes FILE or --set KEY=VALUE.")
+        raise InputError("Give --demands FILE, --nodes FILE, --set KEY=VALUE or --rule RULE.")
     with connect() as database:
         warnings = edits.revise(
             database,
@@ -89,6 +94,7 @@ def update(
             if reading.demands or reading.nodes
             else None,
             params,
+            add_rules=add,
         )
     _done(f"Updated {name}.", warnings, as_json)
 

@@ -1,6 +1,6 @@
 """A plan as a planner reads it."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import typer
 
@@ -34,7 +34,28 @@ def report(plan: "Plan", network: "Network | None", *, as_json: bool) -> None:
         )
         figures = [(label, _rounded(key, plan.summary.get(key))) for key, label in problem.figures.items()]
         print_table(("", ""), [row for row in figures if row[1] is not None], show_header=False)
+        _print_rules(plan.summary.get("rules", []))
         _print_decisions(problem, plan, network)
+
+
+def _print_rules(entries: list[dict[str, Any]]) -> None:
+    """Those that bind come first."""
+    keys = [
+        key for key in ("group", "total", "at_least", "at_most") if any(e[key] is not None for e in entries)
+    ]
+    rows = [
+        [e["name"], *(e[key] for key in keys), e["binds"]]
+        for e in sorted(entries, key=lambda e: not e["binds"])
+    ]
+    if rows:
+        _print_rows(["rule", *(key.replace("_", " ") for key in keys), "binds"], rows)
+
+
+def _print_rows(headers: list[str], rows: list[list[Any]]) -> None:
+    out.print()
+    print_table(headers, rows[:ROWS])
+    if len(rows) > ROWS:
+        out.print(f"… and {len(rows) - ROWS:,} more; --json gives them all.")
 
 
 def _rounded(key: str, value: object) -> object:
@@ -76,10 +97,7 @@ def _print_decisions(problem: "Problem", plan: "Plan", network: "Network | None"
         ]
         if main.type.name == "integer":
             rows.sort(key=lambda row: acted[row[0]][main.name] or 0)
-        out.print()
-        print_table([kind, *ends, *names], rows[:ROWS])
-        if len(rows) > ROWS:
-            out.print(f"… and {len(rows) - ROWS:,} more; --json gives them all.")
+        _print_rows([kind, *ends, *names], rows)
 
 
 def _ends(network: "Network", link: str) -> tuple[str, str]:

@@ -17,6 +17,18 @@ def option(flag: str, metavar: str, text: str, panel: str = "Solving") -> Any:
     return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
 
 
+Rules = Annotated[
+    list[str] | None,
+    option("--rule", "RULE", 'A limit of your own, such as "link.closed per district at most 3".'),
+]
+
+
+def with_rules(params: dict[str, Any], lines: list[str] | None) -> dict[str, Any]:
+    """The parameters, with the rules of `--rule` after any that they have."""
+    given = params.get("rules") or []
+    return params | {"rules": [*(given if isinstance(given, list) else [given]), *lines]} if lines else params
+
+
 @dataclass(frozen=True)
 class Solving:
     set_: Annotated[list[str] | None, option("--set", "KEY=VALUE", "Set a parameter of the problem.")] = None
@@ -24,6 +36,7 @@ class Solving:
     pin: Annotated[
         list[str] | None, option("--pin", "KIND:ID=VALUE", "Fix the main decision for a link or a node.")
     ] = None
+    rule: Rules = None
     method: Annotated[str, option("--method", "NAME", "One of the problem's methods.")] = "auto"
     time_limit: Annotated[float, option("--time-limit", "SECONDS", "Then take the best plan so far.")] = 60.0
     gap: Annotated[float, option("--gap", "G", "The relative gap within which a plan is optimal.")] = 1e-6
@@ -34,7 +47,7 @@ class Solving:
         """As the keyword arguments of `netwright.solve`."""
         given = {key: parameter_value("--set", key, text) for key, text in pairs("--set", self.set_).items()}
         return {
-            "params": self._file() | given,
+            "params": with_rules(self._file() | given, self.rule),
             "pins": pairs("--pin", self.pin),
             "method": self.method,
             "time_limit": self.time_limit,

@@ -25,7 +25,7 @@ def sweep(
         str,
         typer.Option(
             metavar="KEY=V1,V2,…",
-            help="A parameter and its values; or KIND.ATTRIBUTE and factors; or just `matrix`, for all of them.",
+            help="A parameter and its values; rules.NAME and limits; KIND.ATTRIBUTE and factors; or just `matrix`.",
         ),
     ],
     solving: Solving,

@@ -62,6 +62,7 @@ def store(tx: Tx, plan: StoredPlan) -> None:
     tx.run(statement("plans/create"), network=plan.network, properties=properties).consume()
     rows = ({**values, "kind": kind, "id": id_} for kind in KINDS for id_, values in plan[kind].items())
     send(tx, statement("plans/create_decisions"), rows, id=plan.id)
+    send(tx, statement("plans/create_rules"), plan.summary.get("rules", ()), id=plan.id)
 
 
 def find(tx: Tx, id_: str, *, decisions: bool = True) -> StoredPlan:

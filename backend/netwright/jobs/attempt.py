@@ -15,7 +15,7 @@ from netwright.jobs.cluster import Cluster
 from netwright.planning.run import Prepared
 from netwright_solvers.core.errors import SolverError
 from netwright_solvers.core.plan import Plan
-from netwright_solvers.runtime.findings import CRASHED, Progress
+from netwright_solvers.runtime.findings import Crash, Progress
 
 log = logging.getLogger(__name__)
 
@@ -61,7 +61,7 @@ class Attempt:
                     raise
                 log.warning("Job %s: %s. Solving again.", self.job.id, error)
                 continue
-            crashed = any(warning.startswith(CRASHED) for warning in plan.warnings)
+            crashed = any(isinstance(warning, Crash) for warning in plan.warnings)
             if not crashed or plan.status == "optimal" or self.stop.is_set() or not tries_left:
                 break
             log.warning("Job %s: the solver died. Solving again, from its best plan.", self.job.id)

@@ -14,24 +14,52 @@ from netwright.graph.pull import pull_whole
 from netwright.jobs.queue import cancel, enqueue, list_jobs, new_job
 from netwright.planning.request import Request
 from netwright.planning.run import new_id
-from netwright_solvers.core.errors import InputError, NotFoundError
+from netwright_solvers.core.defaults import rules_of
+from netwright_solvers.core.errors import InputError, NotFoundError, choices
 from netwright_solvers.core.inputs import matrix_names
+from netwright_solvers.core.network import Network
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.replay import Case
+from netwright_solvers.core.rules import Rule
 
 MOST_VALUES = 1000
 
 
 class SweepRequest(Request):
-    over: str = Field(description="A parameter; or KIND.ATTRIBUTE, to multiply that by each value.")
+    over: str = Field(
+        description="A parameter; rules.NAME or rules.NUMBER, for a rule's limit; or KIND.ATTRIBUTE, to multiply it."
+    )
     values: list[Any] = Field([], max_length=MOST_VALUES, description="Leave out to sweep over every matrix.")
     publish: bool = Field(False, description="A sweep never publishes.", json_schema_extra={"const": False})
 
-    def for_value(self, value: Any) -> Request:
+    def for_value(self, value: Any, network: Network) -> Request:
         """The jobs run side by side, so each gets one thread unless `workers` says otherwise."""
         given = self.model_dump(exclude={"over", "values"}) | {"publish": False, "workers": self.workers or 1}
+        if self.over.startswith("rules."):
+            rules = rules_of(problem_named(self.problem), network, self.params)
+            changed = _with_limit(rules, self.over.removeprefix("rules."), value)
+            return Request.check(given | {"params": self.params | {"rules": changed}})
         part = "scale" if "." in self.over else "params"
         return Request.check(given | {part: given[part] | {self.over: value}})
+
+
+def _with_limit(rules: list[Rule], key: str, value: Any) -> list[dict[str, Any]]:
+    """`key` is a rule's name or number, followed by `.at_most` or `.at_least` if the rule has both."""
+    name, _, end = key.rpartition(".")
+    name, end = (name, end) if end in ("at_least", "at_most") else (key, "")
+    places = {str(place + 1): place for place in range(len(rules))}
+    places |= {rule.name: place for place, rule in enumerate(rules) if rule.name}
+    if name not in places:
+        raise InputError(f'There is no rule "{name}" to sweep over. {choices(name, list(places))}')
+    dumped = [rule.model_dump() for rule in rules]
+    rule = dumped[places[name]]
+    ends = [end] if end else [end for end in ("at_least", "at_most") if end in rule]
+    if len(ends) > 1:
+        raise InputError(
+            f'The rule "{name}" has two limits; sweep over rules.{name}.at_most or rules.{name}.at_least.'
+        )
+    rule[ends[0]] = value
+    return dumped
 
 
 def submit_sweep(database: Database, sweep: SweepRequest, *, by: str) -> str:
@@ -50,7 +78,7 @@ def submit_sweep(database: Database, sweep: SweepRequest, *, by: str) -> str:
 
     id_, new = new_id(), []
     for value in values:
-        request = sweep.for_value(value)
+        request = sweep.for_value(value, pulled.network)
         Case.of(problem, request.applied_to(pulled, selected), request.params)
         new.append(new_job(request, by=by, sweep=id_, sweep_over=sweep.over, sweep_value=value))
     enqueue(database, new)

@@ -10,6 +10,7 @@ from netwright.graph.pull import Pulled, pull
 from netwright.graph.save import save_demands, set_aside
 from netwright.graph.transactions import Tx, update
 from netwright.planning.catalogue import stale_warnings
+from netwright_solvers.core.defaults import checked_rules
 from netwright_solvers.core.errors import InputError, NotFoundError, choices, listing
 from netwright_solvers.core.inputs import parse_pin
 from netwright_solvers.core.network import Network
@@ -43,6 +44,8 @@ def revise(
     name: str,
     change: Callable[[Network], Network] | None = None,
     params: Mapping[str, Any] | None = None,
+    *,
+    add_rules: bool = False,
 ) -> list[str]:
     """Store, in one transaction, what `change` does to the demands and the nodes' attributes, and new default
     parameters, of which None removes one."""
@@ -54,12 +57,19 @@ def revise(
     def work(tx: Tx) -> list[str]:
         record = networks.lock(tx, name)
         merged = {key: value for key, value in (record.params | params).items() if value is not None}
+        warnings: list[str] = []
+        if change:
+            record.must_be_imported("load files into it")
+        if change or params.get("rules"):
+            pulled = pull(tx, record)
+            network = change(pulled.network) if change else pulled.network
+            warnings += _store_changes(tx, pulled, network) if change else []
+            if params.get("rules"):
+                kept = checked_rules(network, record.params.get("rules"), []) if add_rules else []
+                new = checked_rules(network, params["rules"], warnings)
+                merged["rules"] = kept + [rule for rule in new if rule not in kept]
         networks.describe(tx, name, params=merged)
-        if change is None:
-            return []
-        record.must_be_imported("load files into it")
-        pulled = pull(tx, record)
-        return _store_changes(tx, pulled, change(pulled.network))
+        return warnings
 
     return database.write(work) + stale_warnings(database, name)
 

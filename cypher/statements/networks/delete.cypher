@@ -1,7 +1,7 @@
 // The record, with its plans, jobs and schedules.
 MATCH (n:Network:Netwright {name: $network})
 CALL (n) {
-  MATCH (n)<-[:FOR]-(:Plan)-[:DECIDED]->(d:PlanDecision)
+  MATCH (n)<-[:FOR]-(:Plan)-[:DECIDED|KEEPS]->(d:PlanDecision|PlanRule)
   DETACH DELETE d
 }
 CALL (n) {

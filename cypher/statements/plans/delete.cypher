@@ -1,6 +1,6 @@
 MATCH (p:Plan {id: $id})
 CALL (p) {
-  MATCH (p)-[:DECIDED]->(d:PlanDecision)
+  MATCH (p)-[:DECIDED|KEEPS]->(d:PlanDecision|PlanRule)
   DETACH DELETE d
 }
 DETACH DELETE p

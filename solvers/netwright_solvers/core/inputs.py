@@ -2,22 +2,23 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar, get_origin
 
 import numpy as np
 
 from netwright_solvers.core.decimals import Scaled, scale
+from netwright_solvers.core.defaults import parameters_for
 from netwright_solvers.core.errors import InputError, choices, count, listing
+from netwright_solvers.core.limits import Limit, limits_of
 from netwright_solvers.core.network import Network, columns_of, with_columns
-from netwright_solvers.core.parameters import DemandParameters, Parameters
+from netwright_solvers.core.parameters import DemandParameters, ProblemParameters
 from netwright_solvers.core.problem import Attribute, Problem
-from netwright_solvers.core.registry import parameter_names
 from netwright_solvers.core.tables import KINDS, SHAPE, Column, Flags, Floats, Kind, fault_in_rows
 from netwright_solvers.core.values import as_text
 
-P = TypeVar("P", bound=Parameters)
+P = TypeVar("P", bound=ProblemParameters)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Inputs(Generic[P]):
     problem: Problem
     network: Network
     params: P
+    limits: tuple[Limit, ...] = ()
+    ruled: Mapping[tuple[Kind, str], Column] = field(default_factory=dict)
+    """The attributes that the rules read."""
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -72,6 +76,42 @@ class Inputs(Generic[P]):
         if self.faults:
             raise InputError(*self.faults)
 
+    def options(self) -> frozenset[str]:
+        """The options in use: the parameters that are not at their default, and as `KIND.ATTRIBUTE` the optional
+        attributes and pins that some row sets. A parameter with a fixed list of values is named `ties=worst`."""
+        names = {"rules"} if self.limits else set()
+        for name, declared in type(self.params).model_fields.items():
+            value = getattr(self.params, name)
+            if name not in ("rules", "matrix") and not declared.is_required() and value != declared.default:
+                names.add(f"{name}={value}" if get_origin(declared.annotation) is Literal else name)
+        stand_ins = {(item.kind, name) for item in self.problem.attributes for name in item.instead}
+        for item in self.problem.reads():
+            columns = self.network[item.kind].columns
+            if (
+                not item.required
+                and (item.kind, item.name) not in stand_ins
+                and any(
+                    values.count(item.default) < len(values)
+                    for name, values in columns.items()
+                    if item.covers(name)
+                )
+            ):
+                names.add(f"{item.kind}.{item.name}")
+        return frozenset(names)
+
+    def without(self, options: Collection[str]) -> "Inputs[P]":
+        """With these options back at their defaults."""
+        network, fields = self.network, type(self.params).model_fields
+        for item in self.problem.reads():
+            if f"{item.kind}.{item.name}" in options:
+                names, rows = filter(item.covers, network[item.kind].columns), len(network[item.kind])
+                network = with_columns(network, item.kind, {name: [item.default] * rows for name in names})
+        reset = {
+            name: fields[name].default for option in options if (name := option.partition("=")[0]) in fields
+        }
+        limits = () if "rules" in options else self.limits
+        return replace(self, network=network, params=self.params.model_copy(update=reset), limits=limits)
+
     def fingerprint(self) -> str:
         """A digest of all that the problem reads, whatever the order of the rows.
 
@@ -91,6 +131,8 @@ class Inputs(Generic[P]):
                     if name in SHAPE[kind] or values.count(defaults.get((kind, name))) < len(values)
                 }
             )
+            for name in sorted(name for of, name in self.ruled if of == kind):
+                parts.append([kind, name, [as_text(self.ruled[kind, name][row]) for row in order]])
         digest.update(json.dumps(parts, sort_keys=True, default=str).encode())
         return digest.hexdigest()
 
@@ -99,11 +141,12 @@ def check_inputs(problem: Problem, network: Network, params: Mapping[str, Any]) 
     """`params` override the network's own default parameters."""
     faults: list[str] = []
     warnings = list(network.warnings)
-    checked = None
+    checked, limits = None, tuple[Limit, ...]()
     try:
-        checked = problem.parameters.check({**_default_params(problem, network, warnings), **params})
+        checked = parameters_for(problem, network, params, warnings)
         if isinstance(checked, DemandParameters):
             network = pick_matrix(network, checked.matrix)
+        limits = limits_of(problem, network, checked.rules, warnings)
     except InputError as error:
         faults += error.faults
     if not issubclass(problem.parameters, DemandParameters):
@@ -118,7 +161,13 @@ def check_inputs(problem: Problem, network: Network, params: Mapping[str, Any]) 
         tables[f"{kind}s"] = replace(network[kind], columns=columns)
     if faults or checked is None:
         raise InputError(*faults)
-    return Inputs(problem, replace(network, **tables), checked, warnings=warnings)
+    ruled = {
+        (limit.state.kind, name): network[limit.state.kind].columns[name]
+        for limit in limits
+        for name in limit.rule.attributes
+        if name not in SHAPE[limit.state.kind]
+    }
+    return Inputs(problem, replace(network, **tables), checked, limits, ruled, warnings=warnings)
 
 
 def with_pins(problem: Problem, network: Network, pins: Mapping[str, Any]) -> Network:
@@ -157,21 +206,6 @@ def parse_pin(problem: Problem, key: str, value: Any) -> tuple[Kind, str, str, A
             return decision.kind, id_, problem.pin_name(decision), parsed
     forms = " or ".join(dict.fromkeys(f"{decision.kind}:ID=VALUE" for decision in pinnable))
     raise InputError(f'Pin "{key}": a pin for {problem.name} is {forms}.')
-
-
-def _default_params(problem: Problem, network: Network, warnings: list[str]) -> dict[str, Any]:
-    """A network's defaults may serve several problems: side by side, or under each problem's name."""
-    if strangers := sorted(set(network.params) - parameter_names()):
-        warnings.append(
-            f"No problem has the network's default parameter {listing(strangers)}; check its spelling."
-        )
-    shared = {key: value for key, value in network.params.items() if key in problem.parameters.model_fields}
-    own = network.params.get(problem.name, {})
-    if not isinstance(own, dict):
-        raise InputError(
-            f'The default parameters under "{problem.name}" are {own!r}; they must be an object.'
-        )
-    return shared | own
 
 
 def matrix_names(network: Network) -> list[str]:

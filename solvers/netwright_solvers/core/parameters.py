@@ -5,10 +5,11 @@ import os
 from collections.abc import Mapping
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
 from netwright_solvers.core.errors import InputError, choices
+from netwright_solvers.core.rules import Rule
 
 
 class Parameters(BaseModel):
@@ -49,12 +50,24 @@ def _explain(name: str, detail: ErrorDetails, schema: type[BaseModel] | None) ->
         if schema and name in schema.model_fields:
             return f'The parameter "{name}" is needed: {schema.model_fields[name].description} Try --set {name}=…'
         return f"{name} is missing; add it."
-    message = message.replace("Input should", "it must").replace("a valid", "a").replace("'", '"')
+    if detail["type"] != "value_error":
+        message = message.replace("Input should", "it must").replace("a valid", "a").replace("'", '"')
     message = message.partition(", unable to")[0].replace("a integer", "a whole number")
     return f"{name} is {json.dumps(detail['input'], default=str, ensure_ascii=False)[:80]}; {message}."
 
 
-class DemandParameters(Parameters):
+class ProblemParameters(Parameters):
+    """What every problem takes."""
+
+    rules: list[Rule] = Field([], description="Limits of your own on what a plan may do.")
+
+    @field_validator("rules", mode="before")
+    @classmethod
+    def _one_or_none(cls, given: Any) -> Any:
+        return [] if given is None else [given] if isinstance(given, str | dict) else given
+
+
+class DemandParameters(ProblemParameters):
     """The base for a problem with demands; it sees only those of the chosen matrix."""
 
     matrix: str | None = Field(None, description="The set of demands to plan for, where there are several.")

@@ -1,12 +1,12 @@
 """How a problem declares itself, so that nothing else needs to know it by name."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from importlib import import_module
 from typing import Any, Literal
 
 from netwright_solvers.core.errors import InputError, choices
-from netwright_solvers.core.parameters import Parameters
+from netwright_solvers.core.parameters import ProblemParameters
 from netwright_solvers.core.tables import Kind
 from netwright_solvers.core.values import ValueType
 
@@ -51,11 +51,61 @@ class Decision:
 class Method:
     """A way to solve: `target` is `module:function` in the problem's folder, taking (instance, search)."""
 
-    target: str
+    target: str | None
+    """None for `auto` and `model`, which the runtime puts together."""
     about: str
     _: KW_ONLY
     exact: bool = True
     published: bool = True
+
+
+def own_methods(*, auto: str, heuristic: str, model: str) -> dict[str, Method]:
+    """The three that every problem has, each with what it does here."""
+    return {
+        "auto": Method(None, auto, published=False),
+        "heuristic": Method("search.heuristic:solve", heuristic, exact=False, published=False),
+        "model": Method(None, model, published=False),
+    }
+
+
+@dataclass(frozen=True)
+class Part:
+    """A search that `auto` runs beside the model: `target` takes (instance, search), as a method does."""
+
+    target: str
+    _: KW_ONLY
+    covers: Collection[str]
+    """The options that it is valid for, as `Inputs.options` names them. Any other switches it off, unless that
+    is one of the problem's restrictions: it then works on the problem without that."""
+    stage: Literal["first", "main", "last"] = "main"
+    """The first run in turn and must be quick, for a plan and a bound to start from. The main ones share the cores.
+    The last run in turn when the search is over."""
+    parallel: bool = False
+    """It runs once for each worker, and takes the number of its lane as a third argument."""
+    share: float = 1.0
+    """Its claim on the cores, before what it earns by closing the gap."""
+
+
+@dataclass(frozen=True)
+class State:
+    """Something that a plan may do to a link or a node, which rules can count."""
+
+    name: str
+    about: str
+    _: KW_ONLY
+    decision: str
+    holds: bool = True
+    """A row is in the state if that chosen decision is set (true, or not 0 or null); or, with False, if it is not."""
+    by_period: str | None = None
+    """Instead, the `module:function` that gives flags by period and row, from (instance, decisions)."""
+    among: str | None = None
+    """A flag without which a row is never in the state, and so needs no weight."""
+    together: str | None = None
+    """Rows that share a value of this attribute are decided as one, and count once."""
+
+    @property
+    def kind(self) -> Kind:
+        return "node" if self.name.startswith("node.") else "link"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +114,8 @@ class Problem:
 
     - `instance.load(inputs)` gives the problem's data as checked arrays;
     - `evaluation.evaluate(instance, decisions)` replays decisions from the definition;
-    - each method searches, and tells its `Search` of every better plan and bound.
+    - `model.formulate(instance, search)` gives its one model, and `model.nonzeros(instance)` that model's size;
+    - each part and method searches, and tells its `Search` of every better plan and bound.
     """
 
     name: str
@@ -73,11 +124,17 @@ class Problem:
     """What the objective measures, in a word or two."""
     sense: Literal["minimise", "maximise"] = "minimise"
     attributes: tuple[Attribute, ...]
-    parameters: type[Parameters]
+    parameters: type[ProblemParameters]
     decisions: tuple[Decision, ...]
     figures: Mapping[str, str] = field(default_factory=dict)
     """The single numbers of the summary that a planner should see, each with its label."""
     methods: Mapping[str, Method]
+    states: tuple[State, ...]
+    parts: tuple[Part, ...] = ()
+    restrictions: Collection[str] = ()
+    """Besides rules, the options that only remove plans, and change no other plan's objective."""
+    model_share: float = 1.0
+    """The model's claim on the cores, beside those of the parts."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Travel between processes by name."""
@@ -130,6 +187,7 @@ class Problem:
                 _entry(item) | {"chosen": item.chosen, "usual": item.usual, "pinnable": item.pin is not None}
                 for item in self.decisions
             ],
+            "states": [{"name": state.name, "about": state.about} for state in self.states],
             "figures": dict(self.figures),
             "methods": {
                 name: {"exact": method.exact, "published": method.published, "about": method.about}

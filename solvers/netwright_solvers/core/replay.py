@@ -1,16 +1,19 @@
 """Replay decisions by a problem's definition. Only what passes here becomes a plan."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from netwright_solvers.core.errors import InputError, listing
 from netwright_solvers.core.inputs import Inputs, check_inputs
+from netwright_solvers.core.limits import Limit
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.plan import ById, Plan, Status
-from netwright_solvers.core.problem import Problem
-from netwright_solvers.core.tables import KINDS, Kind
-from netwright_solvers.core.values import plain
+from netwright_solvers.core.problem import Problem, State
+from netwright_solvers.core.tables import KINDS, Flags, Kind
+from netwright_solvers.core.values import figure, plain
 
 
 class Infeasible(Exception):
@@ -23,9 +26,12 @@ class Infeasible(Exception):
         links: Iterable[str] = (),
         nodes: Iterable[str] = (),
         demands: Iterable[str] = (),
+        rules: Iterable[str] = (),
     ) -> None:
         super().__init__(reason)
         self.culprits = {"links": list(links), "nodes": list(nodes), "demands": list(demands)}
+        if rules := list(rules):
+            self.culprits["rules"] = rules
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,8 +64,12 @@ class Case:
 
     @classmethod
     def of(cls, problem: Problem, network: Network, params: Mapping[str, Any]) -> "Case":
-        inputs = check_inputs(problem, network, params)
-        instance = problem.function("instance:load")(inputs)
+        return cls.loaded(check_inputs(problem, network, params))
+
+    @classmethod
+    def loaded(cls, inputs: Inputs[Any]) -> "Case":
+        inputs = replace(inputs, faults=[], warnings=[*inputs.warnings])
+        instance = inputs.problem.function("instance:load")(inputs)
         inputs.raise_faults()
         return cls(inputs, instance)
 
@@ -67,10 +77,27 @@ class Case:
     def problem(self) -> Problem:
         return self.inputs.problem
 
+    def without(self, options: Collection[str]) -> "Case":
+        return Case.loaded(self.inputs.without(options))
+
+    def state(self, state: State, decisions: Decisions) -> Flags:
+        """Which rows these decisions put in the state."""
+        if state.by_period:
+            return np.asarray(self.problem.function(state.by_period)(self.instance, decisions))
+        return np.asarray(np.asarray(decisions[state.kind][state.decision]).astype(np.bool_) == state.holds)
+
+    def keeps_rules(self, decisions: Decisions) -> bool:
+        return not any(limit.broken(self.state(limit.state, decisions)).any() for limit in self.inputs.limits)
+
+    def ids_in(self, limit: Limit) -> list[str]:
+        ids = self.inputs.network[limit.state.kind].ids
+        return [ids[row] for row in np.unique(limit.row)]
+
     def replay(self, decisions: Decisions, method: str) -> Plan:
         """The plan that these decisions make: feasible, or infeasible with the reason."""
         try:
             found: Evaluation = self.problem.function("evaluation:evaluate")(self.instance, decisions)
+            rules = [entry for limit in self.inputs.limits for entry in self._kept(limit, found)]
         except Infeasible as reason:
             return self.no_plan(method, reason)
         return Plan(
@@ -81,7 +108,7 @@ class Case:
             links=self._by_id(found, "link"),
             nodes=self._by_id(found, "node"),
             demands=self._by_id(found, "demand"),
-            summary=plain(found.summary),
+            summary=plain(found.summary) | ({"rules": rules} if rules else {}),
             params=self.inputs.params.model_dump(mode="json"),
             warnings=(*self.inputs.warnings, *found.warnings),
         )
@@ -115,6 +142,20 @@ class Case:
         if faults:
             raise InputError(*faults)
         return Decisions(**columns)
+
+    def _kept(self, limit: Limit, found: Evaluation) -> list[dict[str, Any]]:
+        state = self.state(limit.state, found)
+        report = limit.report(state)
+        for group in np.flatnonzero(limit.broken(state)).tolist():
+            ids, rows = self.inputs.network[limit.state.kind].ids, limit.row[limit.group == group]
+            counted = [ids[row] for row in rows[np.atleast_2d(state)[:, rows].any(axis=0)]]
+            raise Infeasible(
+                f"The plan breaks {limit.named([group])}: its total is {figure(report[group]['total'])}, "
+                f"and must be {limit.rule.limit}.",
+                rules=[limit.rule.title],
+                **{f"{limit.state.kind}s": counted},
+            )
+        return report
 
     def _strangers(self, given: Mapping[str, ById]) -> list[str]:
         if not any(f"{kind}s" in given for kind in KINDS) and given:

@@ -1,126 +1,276 @@
-"""Run a MathOpt model within a search: its time, its gap, and a report of every solution and bound."""
+"""Solve a mixed-integer programme within a search, on SCIP, HiGHS or CP-SAT.
+
+| Back end | Lazy constraints | Reports as it goes, and can be stopped |
+| `scip` | In its tree | Yes |
+| `cp-sat` | By solving again | Yes. Its variables should all be whole, and its coefficients short decimals |
+| `highs` | By solving again: it would silently ignore a callback | No |
+"""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from datetime import timedelta
-from enum import EnumType
-from typing import Any
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
-from ortools.math_opt.elemental.python import cpp_elemental, enums
-from ortools.math_opt.python import mathopt
+import numpy as np
+from ortools.math_opt import callback_pb2, model_parameters_pb2, parameters_pb2, result_pb2
+from ortools.math_opt.core.python import solver
+from ortools.util.python.pybind_solve_interrupter import PySolveInterrupter
 
-from netwright_solvers.core.errors import SolverError
+from netwright_solvers.core.tables import Floats
+from netwright_solvers.engines import protos
+from netwright_solvers.engines.linear import Constraints, Model, Separator, joined, violated
 from netwright_solvers.runtime.search import Search
 
-Values = Mapping[mathopt.Variable, float]
-Cuts = Callable[[Values], Iterable[Any]]
+BACK_ENDS = {
+    "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
+    "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
+    "cp-sat": parameters_pb2.SOLVER_TYPE_CP_SAT,
+}
+
+NODES_A_SECOND = 100
+"""CP-SAT has no nodes to count, so a limit on them becomes one on its deterministic seconds."""
 
 
-def _make_safe_for_threads() -> None:
-    """MathOpt caches each enum member at its first use, without a lock, and a thread that meets a half-made entry
-    fails. So use them all now."""
-    model = cpp_elemental.CppElemental()
-    for element in enums.ElementType:
-        model.get_num_elements(element)
-    for family in vars(enums).values():
-        if isinstance(family, EnumType) and issubclass(family, enums.Attr):
-            attribute: Any
-            for attribute in family:
-                model.get_attr_num_non_defaults(attribute)
+@dataclass(frozen=True, kw_only=True)
+class Mip:
+    """A model, and how to solve it. Its callbacks get the values of all variables, and may run in any thread."""
 
-
-_make_safe_for_threads()
+    model: Model
+    backend: Literal["scip", "highs", "cp-sat"] = "scip"
+    found: Callable[[Floats], object] | None = None
+    """Gets each better solution that breaks no lazy constraint."""
+    lazy: Separator | None = None
+    """Gives constraints that a whole-number solution may break. Those that it does break join the model."""
+    cuts: Separator | None = None
+    """Gives valid inequalities that a fractional solution may break."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """The back end's own parameters. For SCIP also `presolve`, `cuts` and `heuristics`: "off", "low" or "high"."""
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a model ended. With neither flag set, it was stopped."""
-
-    solved: bool
-    infeasible: bool
-    values: Values | None
+    finished: bool
+    """Nothing is better than `values` or, if there are none, than the cutoff."""
+    values: Floats | None
     bound: float
-    """In the search's units; infinite where there is none."""
+
+    @property
+    def infeasible(self) -> bool:
+        return self.finished and self.values is None and math.isinf(self.bound)
 
 
 def solve_mip(
-    model: mathopt.Model,
+    mip: Mip,
     search: Search,
     *,
-    scip: bool = False,
-    found: Callable[[Values], object] | None = None,
-    lazy: Cuts | None = None,
-    unit: float = 1.0,
-    proves: bool = True,
-    hint: Values | None = None,
-    seconds: float = math.inf,
-    **parameters: Any,
+    cutoff: float | None = None,
+    bounded: Callable[[float], object] | None = None,
+    nodes: int | None = None,
+    workers: int = 1,
+    stop: Callable[[], bool] = bool,
 ) -> Outcome:
-    """Solve with HiGHS, or with SCIP if `scip` or `lazy` is given.
+    """Look for solutions better than `cutoff`, until the search is over, `nodes` are explored or `stop()` is true.
 
-    `found` gets each solution from SCIP, and the last from HiGHS, which can be neither watched nor interrupted.
-    `lazy` gives the constraints that a whole-number solution breaks; HiGHS would silently ignore them.
-    The model's objective × `unit` is the problem's: keep its coefficients near 1 to 1e6, because solvers'
-    tolerances are absolute. Its bounds are proven only if `proves`, so turn that off for a restricted model.
-    `parameters` are MathOpt's.
+    `bounded` gets each bound. Pass `search.prove` only if the model is not a restriction of the problem.
     """
-    scip = scip or lazy is not None
-    worst = math.inf if model.objective.is_maximize else -math.inf
-    # HiGHS hands in its plan only when it stops, so it must stop before its process is ended.
-    seconds = min(seconds, search.remaining if scip else 0.97 * search.remaining)
-    if seconds <= 0:
-        return Outcome(solved=False, infeasible=False, values=None, bound=worst)
+    while True:
+        run = _Run(mip, search, cutoff, bounded, stop)
+        outcome = run.solve(nodes, workers)
+        if outcome.finished and not run.cut_off:
+            return outcome
+        if not outcome.finished or search.over or stop():
+            return Outcome(False, outcome.values, outcome.bound)
 
-    def watch(data: mathopt.CallbackData) -> mathopt.CallbackResult:
-        result = mathopt.CallbackResult(terminate=search.over)
-        if data.solution is not None:
-            for cut in lazy(data.solution) if lazy else ():
-                result.add_lazy_constraint(cut)
-            if found and not result.generated_constraints:
-                found(data.solution)
-        return result
 
-    events = mathopt.CallbackRegistration(
-        events={mathopt.Event.MIP_SOLUTION}, add_lazy_constraints=bool(lazy)
-    )
-    try:
-        result = mathopt.solve(
-            model,
-            mathopt.SolverType.GSCIP if scip else mathopt.SolverType.HIGHS,
-            params=mathopt.SolveParameters(
-                time_limit=timedelta(seconds=min(seconds, 1e8)),
-                relative_gap_tolerance=0.5 * search.gap,
-                absolute_gap_tolerance=0,
-                random_seed=search.seed,
-                **parameters,
-            ),
-            model_params=mathopt.ModelSolveParameters(
-                solution_hints=[mathopt.SolutionHint(variable_values=dict(hint))] if hint else []
-            ),
-            callback_reg=events if scip else None,
-            cb=watch if scip else None,
+def seconds_a_node(model: Model) -> float:
+    return 1e-3 + 1e-6 * model.nonzeros
+
+
+class _Run:
+    """One call of a solver. Inside it the model is minimised, scaled, and without its objective's constant."""
+
+    def __init__(
+        self,
+        mip: Mip,
+        search: Search,
+        cutoff: float | None,
+        bounded: Callable[[float], object] | None,
+        stop: Callable[[], bool],
+    ) -> None:
+        self.cut_off = False
+        """The solution that it ended with broke a lazy constraint."""
+        self._mip, self._model, self._search, self._bounded, self._stop = (
+            mip,
+            mip.model,
+            search,
+            bounded,
+            stop,
         )
-    except AttributeError as error:  # MathOpt trips while reporting an error; the real one is behind it.
-        raise SolverError(str(error.__context__ or error)) from error
+        self._scale, self._constant = (
+            protos.objective_scale(mip.model),
+            float(mip.model.objective.constant[0]),
+        )
+        self._cutoff = math.inf if cutoff is None else float((cutoff - self._constant) * self._scale)
+        self._best, self._bound, self._work = self._cutoff, -math.inf, 0.0
+        self._values: Floats | None = None
+        self._nonzeros, self._raised = mip.model.nonzeros, list[BaseException]()
 
-    if is_infeasible(result):
-        return Outcome(solved=False, infeasible=True, values=None, bound=-worst)
-    values = result.variable_values() if result.has_primal_feasible_solution() else None
-    if found and values is not None:
-        found(values)
-    bound = result.termination.objective_bounds.dual_bound * unit
-    if proves:
-        search.prove(bound)
-    solved = result.termination.reason is mathopt.TerminationReason.OPTIMAL
-    return Outcome(solved=solved, infeasible=False, values=values, bound=bound)
+    def solve(self, nodes: int | None, workers: int) -> Outcome:
+        mip, model = self._mip, self._model
+        rows = joined(model.constraints, len(model.lower))
+        if self._search.over:
+            return self._outcome(finished=False)
+        if protos.plainly_infeasible(model, rows):
+            return self._outcome(finished=True, bound=math.inf)
+        if not len(model.lower):
+            self.cut_off = bool(self._solution(np.zeros(0)))
+            return self._outcome(finished=True, bound=0.0)
+        with protos.reporting_errors(), self._interrupter() as interrupter:
+            result = solver.solve(
+                protos.model_proto(model, rows, self._scale),
+                BACK_ENDS[mip.backend],
+                parameters_pb2.SolverInitializerProto(),
+                self._parameters(nodes, workers),
+                model_parameters_pb2.ModelSolveParametersProto(),
+                None,
+                self._events(),
+                None if mip.backend == "highs" else self._on_event,
+                interrupter,
+            )
+        if self._raised:
+            raise self._raised[0]
+        termination = result.termination
+        empty = protos.is_infeasible(termination) or termination.limit == result_pb2.LIMIT_CUTOFF
+        finished = empty or termination.reason == result_pb2.TERMINATION_REASON_OPTIMAL
+        if result.solutions and not empty and protos.is_feasible(result.solutions[0].primal_solution):
+            values = protos.dense(result.solutions[0].primal_solution.variable_values, len(model.lower))
+            self.cut_off = bool(self._solution(values)) and mip.backend != "scip"
+        outcome = self._outcome(
+            finished=finished, bound=math.inf if empty else termination.objective_bounds.dual_bound
+        )
+        stats = result.solve_stats
+        explored = (nodes or 0) * (0.1 if finished else 1) if mip.backend == "cp-sat" else stats.node_count
+        self._spend(stats.simplex_iterations, explored)
+        return outcome
+
+    def _outcome(self, *, finished: bool, bound: float = -math.inf) -> Outcome:
+        self._prove(bound)
+        return Outcome(finished, self._values, self._bound / self._scale + self._constant)
+
+    def _prove(self, bound: float) -> None:
+        """What was cut off may be as good as the cutoff, whatever bound the solver has for the rest."""
+        if (bound := min(bound, self._cutoff)) > self._bound:
+            self._bound = bound
+            if self._bounded:
+                self._bounded(bound / self._scale + self._constant)
+
+    def _solution(self, values: Floats) -> list[Constraints]:
+        """Gives the lazy constraints that it breaks."""
+        mip, model = self._mip, self._model
+        values = np.where(model.whole, values.round(), values)
+        objective = (model.objective.at(values)[0] - self._constant) * self._scale
+        if objective >= self._best and mip.backend != "scip":
+            return []
+        broken = violated(mip.lazy(values), values) if mip.lazy else []
+        model.add(*broken)
+        if not broken and objective < self._best:
+            self._best, self._values = objective, values
+            if mip.found:
+                mip.found(values)
+        return broken
+
+    def _on_event(self, data: Any) -> Any:
+        reply, stats, mip = callback_pb2.CallbackResultProto(), data.mip_stats, self._mip
+        try:
+            if data.event == callback_pb2.CALLBACK_EVENT_MIP_SOLUTION:
+                broken = self._solution(protos.dense(data.primal_solution_vector, len(self._model.lower)))
+                _add_rows(reply, broken if mip.backend == "scip" else [], lazy=True)
+            else:
+                if stats.HasField("dual_bound") and abs(stats.dual_bound) < 1e19:
+                    self._prove(stats.dual_bound)
+                if mip.cuts and data.primal_solution_vector.ids:
+                    values = protos.dense(data.primal_solution_vector, len(self._model.lower))
+                    _add_rows(reply, violated(mip.cuts(values), values, 1e-4), lazy=False)
+            if mip.backend == "scip":
+                self._spend(stats.simplex_iterations, stats.explored_nodes)
+            reply.terminate = self._search.over or self._stop()
+        except BaseException as error:  # It must not unwind through the solver.
+            self._raised.append(error)
+            reply.terminate = True
+        return reply
+
+    def _spend(self, iterations: int, nodes: float) -> None:
+        size = self._nonzeros
+        work = 0.01 + 1e-5 * size + iterations * (2e-5 + 3e-9 * size) + nodes * (1e-3 + 2e-7 * size)
+        work += nodes / NODES_A_SECOND if self._mip.backend == "cp-sat" else 0
+        spent, self._work = max(0.0, work - self._work), max(work, self._work)
+        self._search.spend(spent)
+
+    def _events(self) -> Any:
+        mip, events = self._mip, callback_pb2.CallbackRegistrationProto()
+        if mip.backend == "cp-sat":
+            events.request_registration.append(callback_pb2.CALLBACK_EVENT_MIP)
+        elif mip.backend == "scip":
+            events.request_registration.append(callback_pb2.CALLBACK_EVENT_MIP_NODE)
+            events.add_lazy_constraints, events.add_cuts = bool(mip.lazy), bool(mip.cuts)
+            events.mip_node_filter.filter_by_ids = not mip.cuts
+            events.mip_node_filter.skip_zero_values = bool(mip.cuts)
+        if mip.backend != "highs":
+            events.request_registration.append(callback_pb2.CALLBACK_EVENT_MIP_SOLUTION)
+            events.mip_solution_filter.skip_zero_values = True
+        return events
+
+    def _parameters(self, nodes: int | None, workers: int) -> Any:
+        search, backend, options = self._search, self._mip.backend, dict(self._mip.options)
+        # A relative gap means nothing once a constant has been taken from the objective.
+        gap = 0.0 if self._constant else 0.5 * search.gap
+        given = parameters_pb2.SolveParametersProto(
+            relative_gap_tolerance=gap, absolute_gap_tolerance=0, random_seed=search.seed
+        )
+        # HiGHS hands in its solution only when it stops, so it must stop before its process is ended.
+        given.time_limit.FromMilliseconds(
+            1 + int(min(1e8, search.remaining) * (970 if backend == "highs" else 1000))
+        )
+        if backend == "highs":
+            options |= {"objective_bound": self._cutoff} if self._cutoff < math.inf else {}
+        elif self._cutoff < math.inf:
+            given.cutoff_limit = self._cutoff
+        if backend == "cp-sat":
+            given.threads = workers
+            options |= {"catch_sigint_signal": False}
+            options |= {"max_deterministic_time": nodes / NODES_A_SECOND} if nodes else {}
+        elif nodes:
+            given.node_limit = nodes
+        if backend == "scip":
+            options |= {"misc/catchctrlc": False}
+        protos.set_options(given, backend, options)
+        return given
+
+    @contextmanager
+    def _interrupter(self) -> Iterator[Any]:
+        """CP-SAT may go for long without an event, so another thread tells it when the search is over."""
+        if self._mip.backend != "cp-sat":
+            yield None
+            return
+        interrupter, ended = PySolveInterrupter(), threading.Event()
+
+        def watch() -> None:
+            while not ended.wait(0.02):
+                if self._search.over:
+                    interrupter.interrupt()
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield interrupter
+        finally:
+            ended.set()
 
 
-def is_infeasible(result: mathopt.SolveResult) -> bool:
-    """A model that ended in numerical trouble proves nothing either way, so that is an error."""
-    reasons, reason = mathopt.TerminationReason, result.termination.reason
-    if reason in (reasons.INFEASIBLE, reasons.INFEASIBLE_OR_UNBOUNDED):
-        return True
-    if reason not in (reasons.OPTIMAL, reasons.FEASIBLE, reasons.NO_SOLUTION_FOUND):
-        raise SolverError(f"the model ended as {reason.name}: {result.termination.detail}")
-    return False
+def _add_rows(reply: Any, families: Iterable[Constraints], *, lazy: bool) -> None:
+    for family in families:
+        matrix, lower, upper = joined([family], 0)
+        for row, (begin, end) in enumerate(zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True)):
+            cut = reply.cuts.add(lower_bound=lower[row], upper_bound=upper[row], is_lazy=lazy)
+            protos.fill(cut.linear_expression, matrix.indices[begin:end], matrix.data[begin:end])

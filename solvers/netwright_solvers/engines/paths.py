@@ -1,6 +1,6 @@
 """Dijkstra's algorithm for shortest paths, and its binary heap."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,22 +43,58 @@ def pop(keys: Any, items: Ints, size: int) -> int:
     return size
 
 
+class PathTree(NamedTuple):
+    """Room for one run of `dijkstra`, and its result."""
+
+    distance: Any
+    via: Ints
+    """The last arc on the way to each node, or -1."""
+    order: Ints
+    """The nodes that were settled, nearest first. Ties, and second criteria, take one pass over these."""
+    keys: Any
+    items: Ints
+
+
 @kernel
-def shortest_paths(arcs: Arcs, weight: Any, usable: Flags, source: int, far: Any) -> tuple[Any, Ints]:
-    """Dijkstra over the usable links, weighted by link: each node's distance (or `far`) and last arc (or -1)."""
-    distance = np.full(len(arcs.first) - 1, far, weight.dtype)
-    via = np.full(len(distance), -1, np.int64)
-    keys, items = np.empty(len(arcs.head) + 1, weight.dtype), np.empty(len(arcs.head) + 1, np.int64)
-    distance[source] = 0
-    size = push(keys, items, 0, distance[source], source)
+def path_tree(arcs: Arcs, weight: Any) -> PathTree:
+    """For weights of this array's type."""
+    nodes, entries = len(arcs.first) - 1, len(arcs.head) + 1
+    via, order, items = np.empty(nodes, np.int64), np.empty(nodes, np.int64), np.empty(entries, np.int64)
+    return PathTree(np.empty(nodes, weight.dtype), via, order, np.empty(entries, weight.dtype), items)
+
+
+@kernel
+def dijkstra(arcs: Arcs, weight: Any, usable: Flags, source: int, goal: int, far: Any, tree: PathTree) -> int:
+    """Over the usable links, weighted by link, until `goal` is settled (-1 for none). Gives how many nodes are.
+
+    A node that was not reached is at `far`, and a link whose weight is `far` is never taken.
+    """
+    distance, via, order, keys, items = tree
+    distance.fill(far)
+    via.fill(-1)
+    distance[source] = keys[0] = 0
+    items[0], settled = source, 0
+    size: Any = np.int64(1)  # A literal would compile the heap a second time.
     while size:
         reached, node = keys[0], items[0]
         size = pop(keys, items, size)
         if reached > distance[node]:
             continue
+        order[settled], settled = node, settled + 1
+        if node == goal:
+            break
         for arc in range(arcs.first[node], arcs.first[node + 1]):
             link, head = arcs.link[arc], arcs.head[arc]
             if usable[link] and reached + weight[link] < distance[head]:
                 distance[head], via[head] = reached + weight[link], arc
                 size = push(keys, items, size, distance[head], head)
-    return distance, via
+    return settled
+
+
+@kernel
+def shortest_paths(arcs: Arcs, weight: Any, usable: Flags, source: int, far: Any) -> tuple[Any, Ints]:
+    """Each node's distance and last arc."""
+    tree = path_tree(arcs, weight)
+    no_goal: Any = np.int64(-1)
+    dijkstra(arcs, weight, usable, source, no_goal, far, tree)
+    return tree.distance, tree.via

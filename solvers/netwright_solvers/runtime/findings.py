@@ -9,15 +9,19 @@ from netwright_solvers.core.parameters import Settings
 from netwright_solvers.core.plan import Plan, Status, StoppedBy, relative_gap
 from netwright_solvers.core.replay import Case, Decisions, Infeasible
 from netwright_solvers.core.values import figure, plain
-from netwright_solvers.runtime.search import ROUNDING, Clock, Topic
+from netwright_solvers.runtime.clock import Clock
+from netwright_solvers.runtime.search import ROUNDING, Topic
 
 TOLERANCE = 1e-6
 """How far, relatively, a solver's own arithmetic may be from the replay's before it is called wrong."""
 
-DOUBT = "The solver is in doubt:"
-"""How each warning of a fault in a method begins."""
 
-CRASHED = f"{DOUBT} it stopped early"
+class Doubt(str):
+    """A warning of a fault in a method."""
+
+
+class Crash(Doubt):
+    """A warning that a method's process died."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ class Findings:
         self._warnings: list[str] = []
         self._infeasible: Infeasible | None = None
         self._failure: str | None = None
+        self._last_doubt = ""
 
     def take(self, topic: Topic, content: Any) -> None:
         match topic:
@@ -74,7 +79,7 @@ class Findings:
                 self._infeasible = Infeasible(content[0], **content[1])
             case "failed":
                 self._failure = content
-        self.ended = topic in ("infeasible", "failed", "done")
+        self.ended = topic in ("failed", "done")
 
     def progress(self) -> Progress:
         best = self.offers[-1].objective if self.offers else None
@@ -96,8 +101,8 @@ class Findings:
         else:
             plan = self._with_bound(plan)
             if self._failure:
-                self._warnings.append(
-                    f"{CRASHED} ({self._failure}). This is the best plan that it had found."
+                self._doubt(
+                    f"it stopped early ({self._failure}). This is the best plan that it had found.", Crash
                 )
         return replace(
             plan,
@@ -107,8 +112,9 @@ class Findings:
             warnings=tuple(dict.fromkeys((*plan.warnings, *self._warnings))),
         )
 
-    def _doubt(self, text: str) -> None:
-        self._warnings.append(f"{DOUBT} {text}")
+    def _doubt(self, text: str, kind: type[Doubt] = Doubt) -> None:
+        self._last_doubt = text
+        self._warnings.append(kind(f"The solver is in doubt: {text}"))
 
     def _best_replayed(self) -> Plan | None:
         best: tuple[float, Plan] | None = None
@@ -125,8 +131,8 @@ class Findings:
         return best[1] if best else None
 
     def _without_decisions(self, stopped_by: StoppedBy | None) -> Plan:
-        if self._failure or self.offers:
-            why = self._failure or self._warnings[-1].removeprefix(DOUBT).strip()
+        if (self._failure and not self._infeasible) or self.offers:
+            why = self._failure or self._last_doubt
             raise SolverError(f'The method "{self._settings.method}" failed: {why}')
         plan = self._case.no_plan(self._settings.method, self._infeasible)
         if self._infeasible:

@@ -27,7 +27,7 @@ def task_for(case: Case, settings: Settings, start: Plan | None) -> Task:
     case.problem.method(settings.method)
     decisions = case.chosen_in(start) if start and start.found else None
     objective = case.replay(decisions, settings.method).objective if decisions else None
-    return Task(case.problem.name, case.instance, settings, decisions, objective)
+    return Task(case, settings, decisions, objective)
 
 
 def solve(

@@ -5,21 +5,22 @@ import pickle
 import sys
 import threading
 import traceback
+from collections.abc import Callable
 from dataclasses import dataclass
 from textwrap import shorten
 from typing import Any
 
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, listing
 from netwright_solvers.core.parameters import Settings
-from netwright_solvers.core.registry import problem_named
-from netwright_solvers.core.replay import Decisions, Infeasible
-from netwright_solvers.runtime.search import Clock, Search, Send, Topic
+from netwright_solvers.core.replay import Case, Decisions, Infeasible
+from netwright_solvers.runtime import conflict, portfolio
+from netwright_solvers.runtime.clock import Clock
+from netwright_solvers.runtime.search import Search, Send, Topic
 
 
 @dataclass(frozen=True)
 class Task:
-    problem: str
-    instance: Any
+    case: Case
     settings: Settings
     start: Decisions | None
     start_objective: float | None
@@ -27,10 +28,9 @@ class Task:
 
 
 def run(task: Task, send: Send) -> None:
-    """Run the task's method, and end with one of the messages done, infeasible and refused."""
-    problem = problem_named(task.problem)
-    method = problem.function(problem.method(task.settings.method).target)
+    """Run the task's method, and end with one of the messages done and refused."""
     clock = Clock()
+    search, solve = Search(task.case, task.settings, send, clock, task.start), _method(task)
 
     def run_clock(running: bool) -> None:
         clock.run(running)
@@ -38,19 +38,52 @@ def run(task: Task, send: Send) -> None:
 
     from netwright_solvers.engines.kernels import while_compiling
 
-    search = Search(task.settings, problem.sign, send, clock, task.start)
     with while_compiling(lambda compiling: run_clock(not compiling)):
         run_clock(True)
         try:
+            search.refuse(
+                {"rules": search.limits and task.case.problem.method(task.settings.method).published}
+            )
             if task.start and task.start_objective is not None:
                 search.offer(task.start, task.start_objective)
-            method(task.instance, search)
-        except Infeasible as reason:
-            send("infeasible", (str(reason), reason.culprits))
+            _solve_or_explain(search, solve, send)
         except InputError as error:
             send("refused", error.faults)
         else:
             send("done", None)
+        finally:
+            search.abandoned = True
+        for thread in search.threads:
+            thread.join()
+
+
+def _method(task: Task) -> Callable[[Search], None]:
+    """Its code is loaded here, before the clock starts."""
+    problem, name = task.case.problem, task.settings.method
+    if target := problem.method(name).target:
+        function = problem.function(target)
+        return lambda search: function(search.case.instance, search)
+    for target in ["model:formulate"] if name == "model" else [part.target for part in problem.parts]:
+        problem.function(target)
+    return portfolio.solve_model if name == "model" else portfolio.solve
+
+
+def _solve_or_explain(search: Search, solve: Callable[[Search], None], send: Send) -> None:
+    def tell(reason: Infeasible) -> None:
+        send("infeasible", (str(reason), reason.culprits))
+
+    try:
+        conflict.rule_out(search)
+    except Infeasible as reason:
+        return tell(reason)
+    try:
+        solve(search)
+    except Infeasible as reason:
+        if not search.limits:
+            return tell(reason)
+        titles = [limit.rule.title for limit in search.limits]
+        tell(Infeasible(f"No plan can keep the pins and these rules: {listing(titles)}.", rules=titles))
+        tell(conflict.narrowed(search, solve))
 
 
 def main() -> None:

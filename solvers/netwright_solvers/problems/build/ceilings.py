@@ -6,7 +6,7 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.core.tables import Floats
-from netwright_solvers.engines.mip import Outcome, solve_mip
+from netwright_solvers.engines.terms import Outcome, solve_mip
 from netwright_solvers.problems.build.flows import flow_with, no_flow
 from netwright_solvers.problems.build.formulation import (
     SAFETY,

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from netwright_solvers.core.parameters import Parameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem
+from netwright_solvers.core.parameters import ProblemParameters
+from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
 from netwright_solvers.core.values import DATE, FLAG, IDS, LIMIT, NON_NEGATIVE, POSITIVE_WHOLE, TEXT, WHOLE
 from netwright_solvers.problems.build.periods import (
     MOMENT,
@@ -18,7 +18,7 @@ from netwright_solvers.problems.build.periods import (
 )
 
 
-class BuildParameters(Parameters):
+class BuildParameters(ProblemParameters):
     source: str | list[str] = Field(description="The node that the flow comes from, or a list of them.")
     sink: str | list[str] = Field(description="The node that the flow goes to, or a list of them.")
     horizon: int | None = Field(
@@ -100,6 +100,17 @@ PROBLEM = Problem(
         Decision("link", "crew", POSITIVE_WHOLE, "The crew that builds it, from 1."),
         Decision("link", "start_date", DATE, "The day on which work starts."),
         Decision("link", "ready_date", DATE, "The first day on which it can be used."),
+    ),
+    states=(
+        State("link.built", "Built at any time.", decision="start", among="candidate", together="project"),
+        State(
+            "link.under_way",
+            "Being built, in each period.",
+            decision="start",
+            by_period="evaluation:under_way",
+            among="candidate",
+            together="project",
+        ),
     ),
     figures={
         "total_flow": "Flow over all periods",

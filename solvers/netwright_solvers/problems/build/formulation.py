@@ -7,7 +7,7 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.core.tables import Ints
-from netwright_solvers.engines.mip import Values, solve_mip
+from netwright_solvers.engines.terms import Values, solve_mip
 from netwright_solvers.problems.build.graph import SINK, SOURCE
 from netwright_solvers.problems.build.programme import Programme
 from netwright_solvers.problems.build.schedules import Plans

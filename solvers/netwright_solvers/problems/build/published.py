@@ -5,7 +5,7 @@ from ortools.math_opt.python import mathopt
 
 from netwright_solvers.core.errors import InputError
 from netwright_solvers.core.values import figure
-from netwright_solvers.engines.mip import solve_mip
+from netwright_solvers.engines.terms import solve_mip
 from netwright_solvers.problems.build.flows import flow_with, no_flow
 from netwright_solvers.problems.build.formulation import LevelModel, PeriodModel, carry_flow, scale_of
 from netwright_solvers.problems.build.infeasibility import checked_programme, required_order

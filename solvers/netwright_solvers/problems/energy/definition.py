@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from netwright_solvers.core.parameters import DemandParameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem
+from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
 from netwright_solvers.core.values import FLAG, IDS, NON_NEGATIVE, NUMBER, NUMBERS, POSITIVE
 
 
@@ -52,6 +52,10 @@ PROBLEM = Problem(
         Decision("link", "critical", FLAG, "Whether its failure would cut traffic off."),
         Decision("demand", "links", IDS, "The links that carry the demand."),
         Decision("demand", "shares", NUMBERS, "The share of the demand on each of those links, from 0 to 1."),
+    ),
+    states=(
+        State("link.asleep", "Links asleep.", decision="awake", holds=False),
+        State("node.asleep", "Routers asleep.", decision="awake", holds=False),
     ),
     figures={
         "all_awake_power": "Power with everything awake",

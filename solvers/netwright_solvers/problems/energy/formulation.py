@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.math_opt.python import mathopt
 
-from netwright_solvers.engines.mip import Values
+from netwright_solvers.engines.terms import Values
 from netwright_solvers.problems.energy.flows import Flows, dot, route_each_demand
 from netwright_solvers.problems.energy.infeasibility import ASLEEP, AWAKE, State
 from netwright_solvers.problems.energy.judge import Judge

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from ortools.math_opt.python import mathopt
 
-from netwright_solvers.engines.mip import Values, solve_mip
+from netwright_solvers.engines.terms import Values, solve_mip
 from netwright_solvers.problems.energy.cuts import around_nodes
 from netwright_solvers.problems.energy.flows import dot
 from netwright_solvers.problems.energy.formulation import Formulation, least_power

@@ -6,7 +6,7 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.core.tables import Flags
-from netwright_solvers.engines.mip import is_infeasible
+from netwright_solvers.engines.terms import is_infeasible
 from netwright_solvers.problems.energy.flows import route_each_demand
 from netwright_solvers.problems.energy.graph import Fabric, lanes_of_arcs
 from netwright_solvers.problems.energy.infeasibility import ASLEEP, State

@@ -6,7 +6,7 @@ from typing import Any
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.core.tables import Flags, Floats
-from netwright_solvers.engines.mip import Values, solve_mip
+from netwright_solvers.engines.terms import Values, solve_mip
 from netwright_solvers.problems.energy.flows import dot
 from netwright_solvers.problems.energy.formulation import Formulation, least_power
 from netwright_solvers.problems.energy.graph import lanes_of_arcs

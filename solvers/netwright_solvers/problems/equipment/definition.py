@@ -3,7 +3,7 @@
 from pydantic import Field, field_validator
 
 from netwright_solvers.core.parameters import DemandParameters, Parameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem
+from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
 from netwright_solvers.core.values import IDS, NON_NEGATIVE, NUMBER, TEXT
 
 NONE = "none"
@@ -61,6 +61,7 @@ PROBLEM = Problem(
         Decision("link", "cost", NUMBER, "What its type costs on this link."),
         Decision("demand", "path", IDS, "The links that the demand takes, in order.", chosen=True),
     ),
+    states=(State("link.fitted", "Fitted with any type.", decision="type"),),
     figures={
         "largest_everywhere_cost": "Cost of the largest type on every link",
         "cost": "Cost of this plan",

@@ -6,7 +6,7 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.mip import solve_mip
+from netwright_solvers.engines.terms import solve_mip
 from netwright_solvers.problems.equipment.bounds import cost_step, round_up
 from netwright_solvers.problems.equipment.cuts import Cuts
 from netwright_solvers.problems.equipment.infeasibility import no_choice_fits

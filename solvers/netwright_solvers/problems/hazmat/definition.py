@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from netwright_solvers.core.parameters import DemandParameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem
+from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
 from netwright_solvers.core.values import FLAG, IDS, NON_NEGATIVE, NUMBER, POSITIVE, PROBABILITY, TEXT
 
 
@@ -60,6 +60,7 @@ PROBLEM = Problem(
         Decision("demand", "risk", NUMBER, "Its volume times the risk along its path."),
         Decision("demand", "unregulated_risk", NUMBER, "Its risk with every link open."),
     ),
+    states=(State("link.closed", "Closed to dangerous goods.", decision="open", holds=False),),
     figures={
         "unregulated_risk": "Risk with no regulation",
         "risk": "Risk with this plan",

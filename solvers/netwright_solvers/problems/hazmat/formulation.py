@@ -8,8 +8,8 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.core.tables import Flags
-from netwright_solvers.engines.mip import Values
 from netwright_solvers.engines.paths import FAR, shortest_paths
+from netwright_solvers.engines.terms import Values
 from netwright_solvers.problems.hazmat.graph import CLOSED, OPEN, roads_of
 from netwright_solvers.problems.hazmat.instance import Instance
 from netwright_solvers.problems.hazmat.plans import Plans

@@ -6,7 +6,7 @@ from typing import Any
 
 from ortools.math_opt.python import mathopt
 
-from netwright_solvers.engines.mip import Values, solve_mip
+from netwright_solvers.engines.terms import Values, solve_mip
 from netwright_solvers.problems.hazmat.formulation import Design, Detour
 from netwright_solvers.problems.hazmat.instance import Instance
 from netwright_solvers.runtime.search import Search

@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from netwright_solvers.core.parameters import Parameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem
+from netwright_solvers.core.parameters import ProblemParameters
+from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
 from netwright_solvers.core.values import FLAG, NON_NEGATIVE, NUMBER, POSITIVE, TEXT, ValueType
 
 
@@ -21,7 +21,7 @@ def _sign(value: Any) -> float:
 SIGN = ValueType("number", "a positive or negative number, + or -", _sign)
 
 
-class InfluenceParameters(Parameters):
+class InfluenceParameters(ProblemParameters):
     ties: Literal["best", "flipped"] = Field(
         "best",
         description="Where both versions arrive at once, a node keeps the one that is best overall (best) "
@@ -64,6 +64,7 @@ PROBLEM = Problem(
         Decision("node", "via", TEXT, "The link over which it hears; none for a seed."),
         Decision("node", "origin", TEXT, "The seed whose message it holds."),
     ),
+    states=(State("node.seed", "Told first.", decision="seed"),),
     figures={
         "seeds": "Seeds",
         "seed_cost": "Cost of the seeds",

@@ -12,7 +12,8 @@ from netwright_solvers.core.tables import Flags
 from netwright_solvers.engines.arcs import Arcs
 from netwright_solvers.problems.influence.instance import Instance
 from netwright_solvers.problems.influence.reports import chosen, offer, prove
-from netwright_solvers.runtime.search import Clock, Search, Topic
+from netwright_solvers.runtime.clock import Clock
+from netwright_solvers.runtime.search import Search, Topic
 
 MOST_PARTS = 500
 
@@ -60,7 +61,9 @@ class _PartSearch(Search):
     """It aims at a gap of zero, and ends when the whole search does."""
 
     def __init__(self, whole: Search, send: Callable[[Topic, Any], None]) -> None:
-        super().__init__(Settings(gap=0, seed=whole.seed, workers=whole.workers), 1, send, Clock(), None)
+        super().__init__(
+            whole.case, Settings(gap=0, seed=whole.seed, workers=whole.workers), send, Clock(), None
+        )
         self._whole = whole
 
     @property

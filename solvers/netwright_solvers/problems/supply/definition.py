@@ -2,12 +2,12 @@
 
 from pydantic import Field
 
-from netwright_solvers.core.parameters import Parameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem
+from netwright_solvers.core.parameters import ProblemParameters
+from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
 from netwright_solvers.core.values import NON_NEGATIVE, NUMBER, WHOLE
 
 
-class SupplyParameters(Parameters):
+class SupplyParameters(ProblemParameters):
     tree: bool = Field(False, description="Whether the links with flow must form a tree, with no cycle.")
 
 
@@ -33,6 +33,7 @@ PROBLEM = Problem(
         Decision("node", "supplied", WHOLE, "The sum of its links' flows."),
         Decision("node", "surplus", NUMBER, "What it gets beyond its demand."),
     ),
+    states=(State("link.used", "With flow.", decision="flow"),),
     figures={
         "cost": "Cost of this plan",
         "shortest_tree_cost": "Cost of the shortest tree, each site topped up by its cheapest link",

@@ -4,7 +4,7 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.core.tables import Flags, Floats
-from netwright_solvers.engines.mip import Values, solve_mip
+from netwright_solvers.engines.terms import Values, solve_mip
 from netwright_solvers.problems.supply.graph import Graph, graph_of
 from netwright_solvers.problems.supply.heuristic import complete, improve, quick_plans
 from netwright_solvers.problems.supply.infeasibility import no_tree

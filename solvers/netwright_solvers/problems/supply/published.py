@@ -7,8 +7,8 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from netwright_solvers.core.tables import Flags
-from netwright_solvers.engines.mip import Cuts, Values, solve_mip
 from netwright_solvers.engines.spanning import components
+from netwright_solvers.engines.terms import Cuts, Values, solve_mip
 from netwright_solvers.problems.supply.graph import graph_of
 from netwright_solvers.problems.supply.infeasibility import no_tree
 from netwright_solvers.problems.supply.instance import Instance

@@ -13,8 +13,8 @@ from ortools.math_opt.python import mathopt
 from scipy.cluster.hierarchy import DisjointSet
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
-from netwright_solvers.engines.mip import Values
 from netwright_solvers.engines.spanning import components, cycles
+from netwright_solvers.engines.terms import Values
 from netwright_solvers.problems.supply.graph import Graph
 
 LARGEST_CLUSTER = 500

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from netwright_solvers.core.parameters import DemandParameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem
+from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
 from netwright_solvers.core.values import FLAG, IDS, NON_NEGATIVE, NUMBER, WHOLE
 
 
@@ -31,6 +31,7 @@ PROBLEM = Problem(
         Decision("demand", "path", IDS, "The links that it takes, in order."),
         Decision("demand", "length", NUMBER, "The length of its path."),
     ),
+    states=(State("link.chosen", "In the tree.", decision="chosen"),),
     figures={
         "communication_cost": "Volume × distance in this tree",
         "shortest_tree_cost": "Volume × distance in the tree of least length",

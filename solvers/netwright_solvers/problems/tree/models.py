@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 from netwright_solvers.core.decimals import scale
 from netwright_solvers.core.tables import Floats
 from netwright_solvers.engines.cpsat import solve_cpsat
-from netwright_solvers.engines.mip import solve_mip
+from netwright_solvers.engines.terms import solve_mip
 from netwright_solvers.problems.tree.graph import Trees
 from netwright_solvers.problems.tree.infeasibility import no_tree
 

@@ -1,0 +1,5 @@
+MATCH (p:Plan {id: $id})
+UNWIND $rows AS row
+CREATE (p)-[:KEEPS]->(r:PlanRule)
+SET r = row
+RETURN count(r)
