@@ -37,3 +37,11 @@ def scale(values: Floats, *, total: int = 2**53) -> Scaled:
             return Scaled(integers, divisor / Fraction(10) ** places, exact)
         places -= max(1, len(str(size // divisor // total)) - 1)
         exact = False
+
+
+def common_step(values: Floats) -> float:
+    """The largest number of which each of these is a whole multiple, or 0 if their digits are too many."""
+    if not np.any(values) or not scale(values[:100], total=2**40).exact:
+        return 0.0
+    scaled = scale(np.unique(values), total=2**50)
+    return float(scaled.unit) if scaled.exact else 0.0

@@ -19,8 +19,9 @@ from netwright_solvers.runtime.search import Search
 
 Node = TypeVar("Node")
 
-MEMORY = 4 * 10**8
-"""Bytes for open nodes. Beyond that the search goes depth first, or a pass is given up for a lower target."""
+MEMORY, FEWEST_OPEN = 4 * 10**8, 500
+"""Bytes for open nodes, and how many there is always room for. Beyond that the search goes depth first, or a
+pass is given up for a lower target."""
 
 GROWTH, PATIENCE, FIRST_PASSES = 4, 20, 6
 """A pass should take GROWTH times the work of the one before, and is given up at PATIENCE times. The first aims
@@ -50,7 +51,7 @@ class BranchAndBound(Generic[Node]):
         deepening: bool = False,
     ) -> None:
         self._search, self._sign, self._explain = search, search.sign, explain
-        self._root, self._most = root, max(1000, MEMORY // (node_bytes + 200))
+        self._root, self._most = root, max(FEWEST_OPEN, MEMORY // (node_bytes + 200))
         self._changed, self._tickets = threading.Condition(), count(0, -1)
         self._queue: list[tuple[float, int, Node]] = []
         self._stack: list[tuple[float, float, Node]] = []
@@ -154,8 +155,8 @@ class _Passes:
             if self._last_work:
                 self._stride *= min(2, max(0.5, math.log(GROWTH, max(1.1, work / self._last_work))))
             # A pass that the time limit cuts short proves nothing, so the last ones aim lower.
-            affordable = 0.6 * search.budget * search.workers / work
-            self._stride *= math.log(min(max(affordable, 1.1), GROWTH), GROWTH)
+            affordable = 0.6 * search.budget * search.workers / work or GROWTH
+            self._stride *= math.log(min(max(affordable, 1.3), GROWTH), GROWTH)
             self._last_work = max(work, self._last_work)
         self._proven, self._work, self._given_up = (
             max(self._proven, proven, search.sign * search.bound),

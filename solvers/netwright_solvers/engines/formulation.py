@@ -55,7 +55,10 @@ class Formulation(Mip):
 
 
 def formulation_of(instance: Any, search: Search) -> Formulation:
-    formulation: Formulation = search.case.problem.function("model:formulate")(instance, search)
+    return with_rules(search.case.problem.function("model:formulate")(instance, search), search)
+
+
+def with_rules(formulation: Formulation, search: Search) -> Formulation:
     for limit in search.limits:
         rows = len(search.case.inputs.network[limit.state.kind])
         formulation.model.add(keep_rule(limit, formulation.states[limit.state.name], rows))

@@ -7,6 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from netwright_solvers.core.network import Network
+from tests.solvers.agreement import amounts, shape
+from tests.solvers.rules import keeps, with_random_rules
 
 
 def random_case(seed, *, tree, pins=False):
@@ -20,6 +22,16 @@ def random_case(seed, *, tree, pins=False):
         link["pin_supply_flow"] = draw.randint(0, 2)
     nodes = [{"id": node, "demand": draw.choice([0, 1, 2, 2.5, 3, 4])} for node in range(size)]
     return Network.from_rows(links, nodes=nodes, params={"tree": tree})
+
+
+def shaped_case(seed):
+    draw = random.Random(seed)
+    size, ends = shape(seed, 14)
+    cost, demand = amounts(draw), amounts(draw)
+    links = [{"source": a, "target": b, "cost": cost()} for a, b in ends]
+    nodes = [{"id": node, "demand": demand()} for node in range(size)]
+    network = Network.from_rows(links, nodes=nodes, params={"tree": draw.random() < 0.5})
+    return with_random_rules(network, "supply", seed) if draw.random() < 0.3 else network
 
 
 def optimum(network):
@@ -38,6 +50,9 @@ def optimum(network):
     flows = flows[(flows @ (np.eye(size)[links.source] + np.eye(size)[links.target]) >= demand).all(axis=1)]
     if network.params["tree"]:
         flows = flows[(flows > 0).sum(axis=1) == size - 1]
+    if "rules" in network.params:
+        supports, back = np.unique(flows > 0, axis=0, return_inverse=True)
+        flows = flows[np.array([keeps(network, {"link.used": used}) for used in supports], bool)[back]]
     reached = np.zeros((len(flows), size), dtype=bool)
     reached[:, 0] = True
     for _ in range(size):

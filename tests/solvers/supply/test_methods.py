@@ -6,13 +6,10 @@ import pytest
 from benchmarks.cases.supply import sites
 from netwright_solvers.core.errors import InputError
 from netwright_solvers.core.network import Network
-from netwright_solvers.core.parameters import Settings
-from netwright_solvers.core.registry import problem_named
-from netwright_solvers.core.replay import Case
-from netwright_solvers.problems.supply import exact
-from netwright_solvers.runtime.search import Clock, Search
-from tests.solvers.supply.brute_force import optimum, random_case
-from tests.support import solve_here
+from netwright_solvers.problems.supply.search import sifting
+from tests.solvers import agreement, rules
+from tests.solvers.supply.brute_force import optimum, random_case, shaped_case
+from tests.support import case_of, search_on, solve_here
 
 
 def agrees(network, method):
@@ -32,23 +29,23 @@ def equal_costs(demands, tree=False):
 
 @pytest.mark.parametrize("pins", [False, True])
 @pytest.mark.parametrize("tree", [False, True])
-@pytest.mark.parametrize("method", ["auto", "connectivity-cuts", "subtour", "cutset", "martin"])
+@pytest.mark.parametrize("method", ["auto", "model", "connectivity-cuts", "subtour", "cutset", "martin"])
 def test_exact_methods_agree_with_brute_force(method, tree, pins):
     if method == "connectivity-cuts" and tree:
         with pytest.raises(InputError, match="does not take tree"):
             agrees(random_case(0, tree=tree, pins=pins), method)
     else:
-        seeds = range(30 if method == "auto" else 8)
+        seeds = range(30 if method in ("auto", "model") else 8)
         assert [seed for seed in seeds if not agrees(random_case(seed, tree=tree, pins=pins), method)] == []
 
 
 @pytest.mark.parametrize("shape", ["network", "tree"])
 def test_leaving_links_out_changes_neither_plan_nor_bound(shape):
     for seed in range(6):
-        instance, results = Case.of(problem_named("supply"), sites(shape, 14, "plane", seed), {}).instance, []
+        case, results = case_of("supply", sites(shape, 14, "plane", seed)), []
         for neighbours in (1, 100):
-            search = Search(Settings(gap=0), 1, lambda *_: None, Clock(), None)
-            exact.solve(instance, search, neighbours=neighbours)
+            search = search_on(case, gap=0)
+            sifting.solve(case.instance, search, neighbours=neighbours)
             results += [search.best, search.bound]
         assert results == pytest.approx([results[2]] * 4)
 
@@ -75,3 +72,17 @@ def test_equal_costs_are_proven_without_a_search():
 @pytest.mark.parametrize("shape", ["network", "tree"])
 def test_the_heuristic_is_near_its_own_bound(shape):
     assert solve_here("supply", sites(shape, 60, "plane", 0), method="heuristic").gap < 0.03
+
+
+@pytest.mark.parametrize("method", ["auto", "model", "heuristic"])
+def test_rules_agree_with_brute_force(method):
+    cases = [
+        rules.with_random_rules(random_case(s, tree=s % 2 == 0, pins=s % 3 == 0), "supply", s)
+        for s in range(40)
+    ]
+    rules.check(cases, "supply", method, optimum)
+
+
+@pytest.mark.parametrize("seed", agreement.seeds(6))
+def test_the_searches_agree_with_the_model(seed):
+    agreement.check("supply", shaped_case(seed))

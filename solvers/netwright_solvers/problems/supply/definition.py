@@ -3,13 +3,15 @@
 from pydantic import Field
 
 from netwright_solvers.core.parameters import ProblemParameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
+from netwright_solvers.core.problem import Attribute, Decision, Method, Part, Problem, State, own_methods
 from netwright_solvers.core.values import NON_NEGATIVE, NUMBER, WHOLE
 
 
 class SupplyParameters(ProblemParameters):
     tree: bool = Field(False, description="Whether the links with flow must form a tree, with no cycle.")
 
+
+OPTIONS = {"tree", "link.pin_supply_flow"}
 
 PROBLEM = Problem(
     name="supply",
@@ -34,6 +36,11 @@ PROBLEM = Problem(
         Decision("node", "surplus", NUMBER, "What it gets beyond its demand."),
     ),
     states=(State("link.used", "With flow.", decision="flow"),),
+    parts=(
+        Part("search.heuristic:first_plans", covers=OPTIONS, stage="first"),
+        Part("search.sifting:solve", covers=OPTIONS, share=3),
+        Part("search.kernel_search:solve", covers={*OPTIONS, "rules"}),
+    ),
     figures={
         "cost": "Cost of this plan",
         "shortest_tree_cost": "Cost of the shortest tree, each site topped up by its cheapest link",
@@ -43,11 +50,10 @@ PROBLEM = Problem(
         "surplus": "Supply beyond demand",
     },
     methods={
-        "auto": Method(
-            "exact:solve", "A model of the promising links that prices in all the others.", published=False
-        ),
-        "heuristic": Method(
-            "heuristic:solve", "Rounded linear programmes alone.", exact=False, published=False
+        **own_methods(
+            auto="The model, sifting on the promising links, and plans from linear programmes.",
+            heuristic="Rounded linear programmes; with rules, the model on a few links.",
+            model="Whole flows over a spanning tree, with lazy subtour elimination.",
         ),
         "connectivity-cuts": Method(
             "published:connectivity_cuts", "Flows, with a lazy cut for each island (M1)."

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netwright_solvers.core.decimals import common_step
 from netwright_solvers.core.replay import Decisions
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.spanning import components, lightest_forest, lightest_of_parallels
@@ -38,9 +39,9 @@ class Graph:
         ends = np.r_[self.source, self.target]
         return np.bincount(ends, np.tile(flow, 2), self.nodes).astype(np.int64)
 
-    def reduced(self, prices: Floats) -> Floats:
+    def reduced(self, duals: Floats) -> Floats:
         """Each link's cost less the worth of a unit at its two ends."""
-        return np.where(self.pinned, 0.0, self.cost - prices[self.source] - prices[self.target])
+        return np.where(self.pinned, 0.0, self.cost - duals[self.source] - duals[self.target])
 
     def lightest_tree(self, weight: Floats) -> Ints:
         """With as many of the pinned links as a tree can hold."""
@@ -62,17 +63,44 @@ class Graph:
             search.offer(Decisions(links={"flow": flows}), cost)
         return cost
 
+    def topped_up(self, weight: Floats) -> Ints:
+        """A unit on each link of the lightest tree, and then whatever either end still lacks."""
+        tree = self.lightest_tree(weight)
+        flow = np.zeros(len(self.cost), np.int64)
+        free = tree[~self.pinned[tree]]
+        flow[free] = 1
+        lacking = self.need - self.supplied(flow)
+        for link in free.tolist():
+            ends = [self.source[link], self.target[link]]
+            more = max(0, *lacking[ends])
+            flow[link] += more
+            lacking[ends] -= more
+        return flow
+
+    def rounded(self, halves: Floats) -> Ints:
+        """Round up, and then back down wherever both ends can spare it, dearest link first."""
+        flow = np.ceil(halves).astype(np.int64)
+        spare = self.supplied(flow) - self.need
+        for link in sorted(np.flatnonzero(flow > halves).tolist(), key=lambda link: -self.cost[link]):
+            ends = [self.source[link], self.target[link]]
+            if spare[ends].min() > 0:
+                flow[link] -= 1
+                spare[ends] -= 1
+        return flow
+
     def flow_in(self, decisions: Decisions) -> Ints:
         return np.where(self.pinned, 0, np.array(decisions.links["flow"], dtype=np.int64)[self.row])
 
 
-def graph_of(instance: Instance) -> Graph:
+def graph_of(instance: Instance, search: Search) -> Graph:
     """Raises `Infeasible` where it is plain that there is no plan."""
     rule_out(instance)
     links, free = instance.network.links, np.flatnonzero(instance.pin == FREE)
-    free = free[
-        lightest_of_parallels(instance.nodes, links.source[free], links.target[free], instance.cost[free])
-    ]
+    if not search.limits:  # A rule may tell parallel links apart.
+        free = free[
+            lightest_of_parallels(instance.nodes, links.source[free], links.target[free], instance.cost[free])
+        ]
+    search.step = common_step(instance.cost)
     row = np.r_[free, np.flatnonzero(instance.pin > 0)]
     pinned = instance.pin[row] > 0
     cost = np.where(pinned, 0.0, instance.cost[row])

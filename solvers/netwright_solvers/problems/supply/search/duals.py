@@ -1,19 +1,21 @@
-"""Linear programmes that feed every site, and the bound that their prices give for the whole problem."""
+"""Linear programmes that feed every site, and the bound that their duals give for the whole problem."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import coo_array
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
-from netwright_solvers.problems.supply.graph import Graph
+from netwright_solvers.engines.linear import Model
+from netwright_solvers.engines.lp import LinearProgramme
+from netwright_solvers.problems.supply.graph import Graph, graph_of
+from netwright_solvers.problems.supply.instance import Instance
+from netwright_solvers.runtime.search import Search
 
 
 class Feeding(NamedTuple):
     flow: Floats
     """In halves; whole where the links have no odd cycle."""
-    prices: Floats
+    duals: Floats
     """What one more unit of need would cost at each node."""
     cost: float
 
@@ -27,18 +29,16 @@ def feed(graph: Graph, usable: Flags, connecting: Ints | None = None) -> Feeding
     flow = np.zeros(len(graph.cost))
     if not len(links):
         return None if graph.need.any() else Feeding(flow, np.zeros(graph.nodes), 0.0)
-    ends = np.r_[graph.source[links], graph.target[links]], np.tile(np.arange(len(links)), 2)
-    result = linprog(
-        graph.cost[links].clip(max=1e15),
-        A_ub=coo_array((-np.ones(2 * len(links)), ends), shape=(graph.nodes, len(links))),
-        b_ub=-graph.need,
-        bounds=np.c_[least[links], np.full(len(links), np.inf)],
-        method="highs-ds",
+    model, nodes = Model(), graph.nodes
+    flows = model.continuous(len(links), lower=least[links])
+    model.add(
+        flows.sum_by(graph.source[links], nodes) + flows.sum_by(graph.target[links], nodes) >= graph.need
     )
-    if not result.success:
+    model.minimise(graph.cost[links] @ flows)
+    if not (solution := LinearProgramme(model, "glop").solve()):
         return None
-    flow[links] = np.round(2 * result.x) / 2
-    return Feeding(flow, (-result.ineqlin.marginals).clip(0), float(graph.cost @ flow))
+    flow[links] = np.round(2 * solution.values) / 2
+    return Feeding(flow, solution.duals.clip(0), float(graph.cost @ flow))
 
 
 def best_at_each_node(graph: Graph, weight: Floats, number: int) -> Flags:
@@ -52,7 +52,7 @@ def best_at_each_node(graph: Graph, weight: Floats, number: int) -> Flags:
     return best
 
 
-def first_prices(graph: Graph) -> Floats:
+def first_duals(graph: Graph) -> Floats:
     """Half of each node's cheapest link."""
     cheapest = np.full(graph.nodes, np.inf)
     for ends in (graph.source, graph.target):
@@ -60,24 +60,25 @@ def first_prices(graph: Graph) -> Floats:
     return np.nan_to_num(cheapest / 2, posinf=0.0)
 
 
-def best_prices(graph: Graph) -> Floats:
-    """The prices of feeding every site over all links, found by taking in the links that would pay."""
-    usable, prices = best_at_each_node(graph, graph.cost, 6), first_prices(graph)
+def best_duals(instance: Instance, search: Search) -> Floats:
+    """The duals of feeding every site over all links, by column generation."""
+    graph = search.once(graph_of)
+    usable, duals = best_at_each_node(graph, graph.cost, 6), first_duals(graph)
     while feeding := feed(graph, usable):
-        prices = feeding.prices
-        reduced = graph.reduced(prices)
+        duals = feeding.duals
+        reduced = graph.reduced(duals)
         paying = (reduced < -1e-7) & ~usable
         if not paying.any():
             break
         usable |= paying & best_at_each_node(graph, np.where(paying, reduced, np.inf), 3)
-    return prices
+    return duals
 
 
-def bound(graph: Graph, prices: Floats) -> float:
-    """Lagrange's bound, valid at any prices from 0 up: pay for every need, and buy the lightest spanning tree
+def bound(graph: Graph, duals: Floats) -> float:
+    """The Lagrangian bound, valid at any duals from 0 up: pay for every need, and buy the lightest spanning tree
     at reduced costs. A link that costs less than its ends are worth is given all the flow it has a use for."""
-    reduced = graph.reduced(prices)
+    reduced = graph.reduced(duals)
     connect = reduced[graph.lightest_tree(reduced)].clip(0).sum()
     return float(
-        graph.unit * (graph.pinned_cost + prices @ graph.need + connect + reduced.clip(max=0) @ graph.most)
+        graph.unit * (graph.pinned_cost + duals @ graph.need + connect + reduced.clip(max=0) @ graph.most)
     )
