@@ -12,8 +12,20 @@ from netwright_solvers.core.plan import Status, StoppedBy
 ByIds = dict[str, dict[str, Any]]
 
 
+class MessageParts(BaseModel):
+    """A fault or a warning taken apart. A part that it lacks is empty."""
+
+    option: str = Field(description="The command-line option at fault.")
+    fact: str = Field(description="What is wrong, and where.")
+    detail: str
+    advice: str = Field(description="The way out.")
+    command: str = Field(description="The way out on the command line.")
+    parameter: bool = Field(description="Whether a problem's parameters can mend it.")
+
+
 class Warnings(BaseModel):
     warnings: list[str]
+    warning_parts: list[MessageParts] = []
 
 
 class PlanBrief(BaseModel):
@@ -31,6 +43,7 @@ class PlanBrief(BaseModel):
     explanation: str | None
     params: dict[str, Any]
     warnings: list[str]
+    warning_parts: list[MessageParts]
     created: datetime
     published: bool
     published_at: datetime | None

@@ -6,7 +6,8 @@ from flask import Response, jsonify, request
 from pydantic import BaseModel, Field, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from netwright_solvers.core.errors import InputError, NetwrightError, NotFoundError
+from netwright.api.documents import MessageParts
+from netwright_solvers.core.errors import InputError, Message, NetwrightError, NotFoundError, parts_of
 from netwright_solvers.core.parameters import explain_all
 
 log = logging.getLogger(__name__)
@@ -16,13 +17,17 @@ class Error(BaseModel):
     error: str = Field(description="What is wrong, in words.")
     status: int
     faults: list[str] = Field(description="The same, one fault at a time.")
+    fault_parts: list[MessageParts]
 
 
 def handle(error: Exception) -> Response:
     match error:
         case RequestEntityTooLarge():
             most = (request.max_content_length or 0) // 2**20
-            return _reply(413, f"The request is over {most} MB. Zip the file, or use `netwright import`.")
+            return _reply(
+                413,
+                Message(f"The request is over {most} MB.", advice="Zip the file, or use `netwright import`."),
+            )
         case HTTPException(code=int(code)):
             response = _reply(code, error.description or error.name)
             response.headers.extend((key, value) for key, value in error.get_headers() if key == "Allow")
@@ -32,7 +37,9 @@ def handle(error: Exception) -> Response:
         case InputError():
             return _reply(404 if isinstance(error, NotFoundError) else 400, *error.faults)
         case NetwrightError():
-            return _reply(503, str(error))
+            return _reply(
+                503, error.args[0] if len(error.args) == 1 and isinstance(error.args[0], str) else str(error)
+            )
     log.error("%s %r failed", request.method, request.path, exc_info=error)
     return _reply(500, "Netwright failed. The server's log has the details.")
 
@@ -46,6 +53,9 @@ def invalid(error: ValidationError) -> Response:
 
 
 def _reply(status: int, *faults: str) -> Response:
-    response = jsonify(Error(error="\n".join(faults), status=status, faults=list(faults)).model_dump())
+    parts = [MessageParts(**parts_of(fault)) for fault in faults]
+    response = jsonify(
+        Error(error="\n".join(faults), status=status, faults=list(faults), fault_parts=parts).model_dump()
+    )
     response.status_code = status
     return response

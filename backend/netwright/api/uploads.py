@@ -15,7 +15,7 @@ from netwright import formats
 from netwright.api import documents
 from netwright.api.context import ByName, database, resource
 from netwright.planning import catalogue, edits
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, Message, parts_of
 from netwright_solvers.core.parameters import Parameters
 
 api = resource("uploads")
@@ -65,9 +65,10 @@ def inspect(form: Upload) -> Any:
 def import_network(path: ByName, query: Replace, form: Upload) -> tuple[dict[str, Any], int]:
     """Store a network, all or nothing"""
     report, document = _read(form)
-    document["warnings"] += catalogue.import_network(
-        database(), path.name, report.network, replace=query.replace
-    )
+    for name, more in _warnings(
+        catalogue.import_network(database(), path.name, report.network, replace=query.replace)
+    ).items():
+        document[name] += more
     return document | {"name": path.name}, 201
 
 
@@ -79,7 +80,11 @@ def upload_data(path: ByName, query: Add, form: Data) -> dict[str, Any]:
     with _scratch() as folder:
         options = _options(form, folder) | {"replace": not query.add}
         warnings = edits.revise(database(), path.name, lambda network: formats.read_into(network, **options))
-        return {"warnings": [_hide(folder, warning) for warning in warnings]}
+        return _warnings([_hide_in_parts(folder, warning) for warning in warnings])
+
+
+def _warnings(warnings: list[str]) -> dict[str, list[Any]]:
+    return {"warnings": warnings, "warning_parts": [parts_of(warning) for warning in warnings]}
 
 
 def _read(form: Upload) -> tuple[formats.Report, dict[str, Any]]:
@@ -123,7 +128,11 @@ def _scratch() -> Iterator[Path]:
         try:
             yield Path(name)
         except InputError as error:
-            raise type(error)(*(_hide(Path(name), fault) for fault in error.faults)) from None
+            raise type(error)(*(_hide_in_parts(Path(name), fault) for fault in error.faults)) from None
+
+
+def _hide_in_parts(folder: Path, message: str) -> str:
+    return Message(**json.loads(_hide(folder, json.dumps(parts_of(message)))))
 
 
 def _hide(folder: Path, text: str) -> str:

@@ -1,6 +1,5 @@
 """`netwright inspect`, and the report that `import` prints too."""
 
-import re
 from typing import Annotated, Any
 
 import typer
@@ -48,22 +47,22 @@ def print_report(report: dict[str, Any], problem: str | None, *, as_json: bool) 
             _print_file(shown.setdefault(layout, file), report["units"])
     if rest := [file["file"] for file in report["files"] if file not in shown.values()]:
         out.print(printable(f"\nAlso read: {listing(rest, 3)}."))
-    _print_readiness({name: state["lacks"] for name, state in report["problems"].items()}, problem)
+    _print_readiness(report["problems"], problem)
 
 
-def _print_readiness(lacks: dict[str, list[str]], wanted: str | None) -> None:
-    ready = [name for name, faults in lacks.items() if not faults]
+def _print_readiness(states: dict[str, dict[str, Any]], wanted: str | None) -> None:
+    ready = [name for name, state in states.items() if state["ready"]]
     out.print(f"\nReady for: {', '.join(ready) or 'no problem yet'}.", style="bold")
-    if wanted and lacks[wanted]:
-        out.print(printable("\n  ".join([f"Not yet for {wanted}:", *lacks[wanted]])))
-        if any("--set" in fault for fault in lacks[wanted]):
+    if wanted and wanted not in ready:
+        out.print(printable("\n  ".join([f"Not yet for {wanted}:", *states[wanted]["lacks"]])))
+        if any(parts["parameter"] for parts in states[wanted]["lack_parts"]):
             out.print("Give --set to solve or plan, or store it with: netwright networks update NAME --set …")
-    elif not wanted and len(ready) < len(lacks):
-        for name, faults in lacks.items():
-            if faults:
-                more = f", and {len(faults) - 1} more" * (len(faults) > 1)
-                first = re.split(r"\. |, which|(?<= is needed):", faults[0])[0].rstrip(".")
-                out.print(printable(f"  {name}: {first}{more}"))
+    elif not wanted and len(ready) < len(states):
+        for name, state in states.items():
+            if name not in ready:
+                first, *rest = state["lack_parts"]
+                more = f", and {len(rest)} more" * bool(rest)
+                out.print(printable(f"  {name}: {first['fact'].rstrip('.:')}{more}"))
         out.print("For all that one of them needs, and how to give it, add --problem NAME.")
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from netwright.formats.reading import read_into, read_report
 from netwright.formats.report import Report, readiness
-from netwright.formats.sources import Source
+from netwright.formats.sources.bundles import Source
 from netwright.formats.writers import format_for, write
 from netwright_solvers.core.network import Network
 

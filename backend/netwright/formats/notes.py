@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from netwright.formats.sheet import Records, Sheet, of_kind
+from netwright.formats.context import of_kind
+from netwright.formats.tables.sheet import Records, Sheet
 from netwright_solvers.core.errors import InputError
 
 NAME = "netwright"

@@ -3,12 +3,13 @@
 import dataclasses
 from typing import Any
 
-from netwright.formats import detection
-from netwright.formats.finishing import finish
+from netwright.formats.assembly import finish
+from netwright.formats.context import Context, Options, of_kind
 from netwright.formats.report import Report
-from netwright.formats.sheet import Context, Options, Sheet, of_kind
-from netwright.formats.sources import Source, settle_kinds, sheets_from
-from netwright_solvers.core.errors import InputError, count, listing
+from netwright.formats.sources import detection
+from netwright.formats.sources.bundles import Source, settle_kinds, sheets_from
+from netwright.formats.tables.sheet import Sheet
+from netwright_solvers.core.errors import InputError, Message, count, listing
 from netwright_solvers.core.network import Network, columns_of
 from netwright_solvers.core.tables import KINDS
 
@@ -25,7 +26,7 @@ def read_report(
     if demands:
         for sheet in [sheet for sheet in sheets if sheet.kind == "demand" and len(sheet)]:
             context.warn(
-                sheet.file, f"left out its {count(len(sheet), 'demand')}, since --demands gives others."
+                sheet.file, f"left out its {count(len(sheet), 'demand')}, since another file gives others."
             )
         sheets = [sheet for sheet in sheets if sheet.kind != "demand"] + sheets_from(
             demands, "demand", context
@@ -53,7 +54,9 @@ def read_into(
     """
     context = _context(options)
     if context.options.complete or context.options.directed is not None:
-        raise InputError("--complete, --directed and --undirected change links; import the network again.")
+        raise InputError(
+            "Linking every pair, or setting the direction, changes links; import the network again."
+        )
     sheets = sheets_from(nodes, "node", context) if nodes else []
     sheets += sheets_from(demands, "demand", context) if demands else []
     old = [
@@ -70,7 +73,11 @@ def _context(given: dict[str, Any]) -> Context:
     if options.decimal is not None:
         mark = {"point": ".", "dot": ".", "comma": ","}.get(options.decimal.lower(), options.decimal)
         if mark not in (".", ","):
-            raise InputError(f'--decimal "{options.decimal}": it must be "." or ",".')
+            raise InputError(
+                Message(
+                    f'the decimal mark is "{options.decimal}"; it must be "." or ",".', option="--decimal"
+                )
+            )
         options = dataclasses.replace(options, decimal=mark)
     if options.format:
         automatic = options.format in ("auto", "folder")

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from netwright.formats.context import Context
 from netwright.formats.exact import type_of
-from netwright.formats.sheet import Context, Sheet
-from netwright_solvers.core.errors import InputError
+from netwright.formats.tables.sheet import Sheet
+from netwright_solvers.core.errors import InputError, Message, parts_of
 from netwright_solvers.core.inputs import matrix_names
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.parameters import DemandParameters
@@ -32,6 +33,7 @@ class Report:
             "demands": len(network.demands),
             "one_way_links": int(network.links.directed.sum()),
             "warnings": list(network.warnings),
+            "warning_parts": [parts_of(warning) for warning in network.warnings],
             "matrices": matrix_names(network),
             "attributes": {kind: list(network[kind].columns) for kind in KINDS},
             "units": network.units,
@@ -43,11 +45,13 @@ class Report:
 
 def readiness(network: Network) -> dict[str, dict[str, Any]]:
     """For each problem, whether it could be solved as the network stands, and what it lacks if not."""
-    found, matrices = {}, matrix_names(network)
+    found: dict[str, dict[str, Any]] = {}
+    matrices = matrix_names(network)
     for problem in problems():
-        lacks, params = [], {}
+        lacks: list[str] = []
+        params = {}
         if issubclass(problem.parameters, DemandParameters) and not len(network.demands):
-            lacks.append("There are no demands. Add them with --demands FILE.")
+            lacks.append(Message("There are no demands.", command="Add them with --demands FILE."))
         elif issubclass(problem.parameters, DemandParameters) and matrices and "matrix" not in network.params:
             params["matrix"] = matrices[0]  # Which one to plan for is asked when planning.
         try:
@@ -55,6 +59,8 @@ def readiness(network: Network) -> dict[str, dict[str, Any]]:
         except InputError as error:
             lacks = [*error.faults, *lacks]
         found[problem.name] = {"ready": not lacks, "lacks": lacks}
+        if lacks:
+            found[problem.name]["lack_parts"] = [parts_of(lack) for lack in lacks]
     return found
 
 

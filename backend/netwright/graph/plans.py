@@ -9,7 +9,7 @@ from netwright.graph.properties import is_storable, native
 from netwright.graph.pull import id_order
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx, send
-from netwright_solvers.core.errors import NotFoundError
+from netwright_solvers.core.errors import Message, NotFoundError, parts_of
 from netwright_solvers.core.plan import ById, Plan, Status, StoppedBy
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.tables import KINDS
@@ -56,6 +56,7 @@ def store(tx: Tx, plan: StoredPlan) -> None:
     properties |= {f"param_{key}": value for key, value in plan.params.items() if is_storable(value)}
     properties |= {
         "gap": plan.gap,
+        "warning_parts": json.dumps([parts_of(warning) for warning in plan.warnings]),
         "status": plan.status.value,
         "stopped_by": plan.stopped_by and plan.stopped_by.value,
     }
@@ -101,11 +102,14 @@ def _plan(properties: dict[str, Any], network: str, rows: list[dict[str, Any]]) 
         item.name: native(properties[item.name]) for item in fields(StoredPlan) if item.name in properties
     }
     values |= {key: json.loads(values[key]) for key in AS_JSON if key in values}
+    parted = {
+        str(m): m for m in (Message(**parts) for parts in json.loads(properties.get("warning_parts", "[]")))
+    }
     values |= {
         "network": network,
         "status": Status(values["status"]),
         "stopped_by": StoppedBy(values["stopped_by"]) if "stopped_by" in values else None,
-        "warnings": tuple(values.get("warnings", ())),
+        "warnings": tuple(parted.get(text, text) for text in values.get("warnings", ())),
     }
     rows.sort(key=lambda row: id_order(row["id"]))
     for kind in KINDS if rows else ():

@@ -1,5 +1,8 @@
 /** Calls to the API, with the token if there is one. */
 
+import { worded } from "../lib/format";
+import type { MessageParts } from "./types";
+
 const TOKEN = "netwright.token";
 export const SIGNED_OUT = "netwright:signed-out";
 
@@ -35,10 +38,12 @@ export async function send(method: string, path: string, body?: unknown): Promis
   );
   if (reply.ok) return reply;
   if (reply.status === 401) dispatchEvent(new Event(SIGNED_OUT));
-  const said: { error?: string; faults?: string[] } = await reply.json().catch(() => ({}));
+  const said: { error?: string; fault_parts?: MessageParts[] } = await reply.json().catch(() => ({}));
   throw new ApiError(
     reply.status,
-    said.faults?.length ? said.faults : [said.error ?? `The server answered ${reply.status}. Try again.`],
+    said.fault_parts?.length
+      ? said.fault_parts.map(worded)
+      : [said.error ?? `The server answered ${reply.status}. Try again.`],
   );
 }
 

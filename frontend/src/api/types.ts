@@ -5,6 +5,12 @@ export const KINDS: Kind[] = ["link", "node", "demand"];
 export type Values = Record<string, unknown>;
 export type ByKind<T> = Record<`${Kind}s`, T>;
 
+/** A fault or a warning taken apart; `option` and `command` are for the command line. */
+export interface MessageParts extends Record<"option" | "fact" | "detail" | "advice" | "command", string> {
+  parameter: boolean;
+}
+export type Message = MessageParts | string;
+
 export interface Row extends Values {
   id: string;
 }
@@ -53,7 +59,7 @@ export interface PlanBrief {
   headline: string | null;
   explanation: string | null;
   params: Values;
-  warnings: string[];
+  warning_parts: MessageParts[];
   created: string;
   published: boolean;
   published_at: string | null;
@@ -121,7 +127,7 @@ export interface Problem {
   figures: Record<string, string>;
   methods: Record<string, { about: string }>;
 }
-export type Readiness = Record<string, { ready: boolean; lacks: string[] }>;
+export type Readiness = Record<string, { ready: boolean; lack_parts?: MessageParts[] }>;
 
 export type State = "queued" | "running" | "done" | "failed" | "cancelled";
 export interface Job {
@@ -190,7 +196,7 @@ export interface ReadColumn {
 }
 export interface Report extends ByKind<number> {
   one_way_links: number;
-  warnings: string[];
+  warning_parts: MessageParts[];
   units: Record<string, string>;
   files: (Values & { columns?: ReadColumn[] })[];
   problems: Readiness;

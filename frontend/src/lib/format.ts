@@ -1,5 +1,7 @@
 /** Numbers, times and values in words. */
 
+import type { Message, Readiness } from "../api/types";
+
 const LOCALE = "en-GB";
 const WHOLE = new Intl.NumberFormat(LOCALE, { maximumFractionDigits: 0 });
 const DIGITS = new Intl.NumberFormat(LOCALE, { maximumSignificantDigits: 4 });
@@ -96,18 +98,15 @@ export function fromNow(iso: string): string {
 export const duration = (seconds: number) =>
   seconds < 120 ? `${number(Number(seconds.toPrecision(2)))} s` : `${Math.round(seconds / 60)} min`;
 
-/** The server's messages also serve the command line; its flags and commands are no help here. */
-export function withoutCommands(message: string): string {
-  const [first, ...advice] = message
-    .replace(" --time-limit", " time limit")
-    .replace(/^--(map|default|scale|without)\b[^:]*: /, "")
-    .replace(/,? or (try|use|add|publish it with) (--|`netwright ).*?\.(?= [A-Z]|$)/, ".")
-    .split(/(?<=\.) (?=[A-Z])/);
-  return [first, ...advice.filter((sentence) => !/\s--[a-z]|[\s`]netwright [a-z]/.test(sentence))].join(" ");
+/** A message for the page, where the command line's flags are no help. Plain text is shown whole. */
+export function worded(message: Message): string {
+  if (typeof message === "string") return message;
+  const { option, fact, detail, advice } = message;
+  return [option ? capital(fact) : fact, detail, advice].filter(Boolean).join(" ");
 }
 
 /** What a network lacks for a problem, without the parameters, which the form for a plan asks for. */
-export const dataLacking = (lacks: string[] = []) => lacks.filter((lack) => !lack.includes("Try --set "));
+export const dataLacking = (state?: Readiness[string]) => (state?.lack_parts ?? []).filter((lack) => !lack.parameter);
 
 /** A few names in a sentence, and a count of the rest. */
 export function listed(names: string[]): string {

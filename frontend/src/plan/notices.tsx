@@ -7,7 +7,7 @@ import type { Plan } from "../api/types";
 import { movesInWords } from "../build/moves";
 import { isSchedule } from "../drawings";
 import type { Subject } from "../drawings/drawing";
-import { amount, duration, label, moment, percent, text, withoutCommands } from "../lib/format";
+import { amount, duration, label, moment, percent, text } from "../lib/format";
 import { numberOr } from "../lib/maths";
 import { setQuery } from "../lib/router";
 import { Facts, type Fact } from "../ui/Page";
@@ -35,7 +35,7 @@ export function Cautions({ subject }: { subject: Subject }) {
     <>
       {plan.status === "infeasible" && (
         <Notice mood="bad" actions={again("Change the conditions")}>
-          <p>{withoutCommands(plan.explanation ?? "The conditions contradict each other.")}</p>
+          <p>{plan.explanation ?? "The conditions contradict each other."}</p>
           {pinned.length > 0 && <p>Pins tried: {pinned.join("; ")}.</p>}
         </Notice>
       )}
@@ -50,7 +50,7 @@ export function Cautions({ subject }: { subject: Subject }) {
         </Notice>
       )}
       {plan.what_if && <Notice>A what-if, {supposed.join(" and ")}. It cannot be published.</Notice>}
-      <Messages mood="warning" messages={plan.warnings} />
+      <Messages mood="warning" messages={plan.warning_parts} />
     </>
   );
 }

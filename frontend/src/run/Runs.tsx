@@ -2,7 +2,7 @@
 
 import { url } from "../api/client";
 import { KINDS, type Job } from "../api/types";
-import { count, moment, withoutCommands } from "../lib/format";
+import { count, moment } from "../lib/format";
 import { JobBadge } from "../plan/status";
 import { Table } from "../ui/Table";
 
@@ -10,7 +10,7 @@ function whatItDid({ error, reason, changed }: Job): string {
   const counts = KINDS.flatMap((kind) =>
     changed?.[`${kind}s`]?.length ? [count(changed[`${kind}s`].length, kind)] : [],
   );
-  return withoutCommands(error ?? reason ?? "") + (counts.length ? ` Decided differently: ${counts.join(", ")}.` : "");
+  return (error ?? reason ?? "") + (counts.length ? ` Decided differently: ${counts.join(", ")}.` : "");
 }
 
 export function Runs({ jobs }: { jobs: Job[] }) {

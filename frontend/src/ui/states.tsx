@@ -4,7 +4,8 @@ import { CircleAlert, CircleCheck, Info, TriangleAlert } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { ApiError } from "../api/client";
 import type { Loaded } from "../api/hooks";
-import { withoutCommands } from "../lib/format";
+import type { Message } from "../api/types";
+import { worded } from "../lib/format";
 
 export type Mood = "info" | "good" | "warning" | "bad";
 const ICONS = { info: Info, good: CircleCheck, warning: TriangleAlert, bad: CircleAlert };
@@ -28,11 +29,11 @@ export function Notice({
   );
 }
 
-export function Messages({ messages, mood }: { messages: string[]; mood: Mood }) {
+export function Messages({ messages, mood }: { messages: Message[]; mood: Mood }) {
   return messages.length ? (
     <Notice mood={mood}>
       {messages.map((message) => (
-        <p>{withoutCommands(message)}</p>
+        <p>{worded(message)}</p>
       ))}
     </Notice>
   ) : null;
@@ -89,7 +90,7 @@ export function Waiting({ on, what }: { on: Loaded<unknown>[]; what: string }) {
         </>
       }
     >
-      <span role="alert">{faultsOf(failed.error).map(withoutCommands).join(" ")}</span>
+      <span role="alert">{faultsOf(failed.error).join(" ")}</span>
     </Empty>
   );
 }

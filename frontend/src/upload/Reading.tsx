@@ -2,7 +2,7 @@
 
 import { useSession } from "../api/hooks";
 import { KINDS, type ReadColumn, type Report } from "../api/types";
-import { count, dataLacking, number, withoutCommands } from "../lib/format";
+import { count, dataLacking, number } from "../lib/format";
 import { Check, Field, Input, Select, type Option } from "../ui/controls";
 import { Card, Figures } from "../ui/Page";
 import { attributeKeys, Pairs } from "../ui/Pairs";
@@ -133,7 +133,7 @@ export function Reading({ report, ...choice }: Props & { report: Report }) {
 
 export function Readiness({ report }: { report: Report }) {
   const { problems } = useSession();
-  const entries = Object.entries(report.problems).map(([name, { lacks }]) => ({ name, lacks: dataLacking(lacks) }));
+  const entries = Object.entries(report.problems).map(([name, state]) => ({ name, lacks: dataLacking(state) }));
   return (
     <Card title="What it can answer">
       <ul class="plain-list readiness">
@@ -144,7 +144,7 @@ export function Readiness({ report }: { report: Report }) {
               {lacks.length ? <Badge>Needs more</Badge> : <Badge mood="good">Ready</Badge>}
               <span>
                 {problems[name].question}
-                <small>{lacks.map((lack) => withoutCommands(lack).replace(/ The \w+ have: .*/, "")).join(" ")}</small>
+                <small>{lacks.map((lack) => lack.fact).join(" ")}</small>
               </span>
             </li>
           ))}

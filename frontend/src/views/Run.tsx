@@ -42,7 +42,7 @@ export function Run({ mode }: { mode: Mode }) {
   ];
   const name = likely.find((key) => key && Object.hasOwn(problems, key));
   const request = earlier.data?.problem === name ? earlier.data?.request : undefined;
-  const lacks = (key: string) => dataLacking(ready?.[key]?.lacks);
+  const lacks = (key: string) => dataLacking(ready?.[key]);
   return (
     <Page
       narrow

@@ -3,7 +3,7 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { call, url } from "../api/client";
 import { useAction, useSession } from "../api/hooks";
-import type { Report } from "../api/types";
+import type { Message, Report } from "../api/types";
 import { navigate, useQuery } from "../lib/router";
 import { useSettled } from "../lib/settled";
 import { Check, Field, Input, submitting } from "../ui/controls";
@@ -69,7 +69,7 @@ export function Upload() {
       {form && (
         <>
           <Faults error={error} />
-          {report && !error && <Messages mood="warning" messages={report.warnings} />}
+          {report && !error && <Messages mood="warning" messages={report.warning_parts} />}
           {report && <Reading report={report} options={options} onChange={setOptions} />}
           <ReadingOptions options={options} onChange={setOptions} open={Boolean(error)} />
           {report && !error && <Readiness report={report} />}
@@ -97,18 +97,18 @@ export function AddData({ name }: { name: string }) {
   const [chosen, setChosen] = useState<Chosen[]>([]);
   const [options, setOptions] = useState(NO_OPTIONS);
   const [add, setAdd] = useState(false);
-  const [warnings, setWarnings] = useState<string[]>([]);
+  const [warnings, setWarnings] = useState<Message[]>([]);
   const { busy, error, run } = useAction();
   const back = url`/networks/${name}`;
   const store = async () => {
-    const reply = await call<{ warnings: string[] }>(
+    const reply = await call<{ warning_parts: Message[] }>(
       "POST",
       url`networks/${name}/data?add=${add}`,
       formOf(chosen, options),
     );
-    if (!reply.warnings.length) return navigate(back);
+    if (!reply.warning_parts.length) return navigate(back);
     setChosen([]);
-    setWarnings(["Stored.", ...reply.warnings]);
+    setWarnings(["Stored.", ...reply.warning_parts]);
   };
   return (
     <Page

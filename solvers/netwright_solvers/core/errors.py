@@ -2,6 +2,49 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from typing import Any, Self
+
+
+class Message(str):
+    """A fault or a warning. It is its whole text, and it keeps its parts for those who show only some of them.
+
+    `fact` says what is wrong and where, `detail` what else helps to see it, and `advice` the way out. What only
+    the command line can use stands apart: the `option` at fault, and the `command` that is a way out there.
+    `parameter` is true if a problem's parameters can mend it, with no change to the data.
+    """
+
+    parts: dict[str, Any]
+
+    def __new__(
+        cls,
+        fact: str,
+        *,
+        detail: str = "",
+        advice: str = "",
+        command: str = "",
+        option: str = "",
+        parameter: bool = False,
+    ) -> Self:
+        texts = {"option": option, "fact": fact, "detail": detail, "advice": advice, "command": command}
+        message = super().__new__(
+            cls, " ".join(filter(None, (texts | {"option": option and f"{option}:"}).values()))
+        )
+        message.parts = {name: str(text) for name, text in texts.items()} | {"parameter": parameter}
+        return message
+
+    def __getnewargs_ex__(self) -> tuple[tuple[()], dict[str, Any]]:
+        return (), self.parts
+
+
+def parts_of(message: str) -> dict[str, Any]:
+    """The arguments of a `Message`. Plain text is all fact."""
+    return dict((message if isinstance(message, Message) else Message(message)).parts)
+
+
+def located(place: str, message: str) -> Message:
+    """The message, with the place that it is about in front."""
+    parts = parts_of(message)
+    return Message(**parts | {"fact": f"{place}: {parts['fact']}"})
 
 
 class NetwrightError(Exception):
@@ -39,8 +82,15 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def suggestion(given: str, known: Sequence[str]) -> str:
+    close = get_close_matches(given, known, n=1)
+    return f'Did you mean "{close[0]}"?' if close else ""
+
+
 def choices(given: str, known: Sequence[str]) -> str:
     """A sentence that leads from a name that does not exist to those that do."""
-    close = get_close_matches(given, known, n=1)
-    hint = f'Did you mean "{close[0]}"? ' if close else ""
-    return f"{hint}Choose from: {listing(known, 20)}." if known else "There are none."
+    return (
+        f"{suggestion(given, known)} Choose from: {listing(known, 20)}.".lstrip()
+        if known
+        else "There are none."
+    )

@@ -10,7 +10,7 @@ import numpy as np
 
 from netwright_solvers.core.decimals import Scaled, scale
 from netwright_solvers.core.defaults import parameters_for
-from netwright_solvers.core.errors import InputError, choices, count, listing
+from netwright_solvers.core.errors import InputError, Message, choices, count, listing
 from netwright_solvers.core.limits import Limit, limits_of
 from netwright_solvers.core.network import Network, columns_of, with_columns
 from netwright_solvers.core.parameters import DemandParameters, ProblemParameters
@@ -217,7 +217,8 @@ def pick_matrix(network: Network, wanted: str | None) -> Network:
     matrix = [None if value is None else as_text(value) for value in network.demands.column("matrix")]
     names = matrix_names(network)
     if wanted is None and len(names) > 1 and None not in matrix:
-        raise InputError(f"The demands form {len(names)} matrices: {listing(names)}. Try --set matrix=NAME.")
+        several = f"The demands form {len(names)} matrices: {listing(names)}."
+        raise InputError(Message(several, command="Try --set matrix=NAME.", parameter=True))
     if wanted is not None and wanted not in names:
         raise InputError(f'No demand is in the matrix "{wanted}". {choices(wanted, names)}')
     rows = [row for row, name in enumerate(matrix) if name == wanted]
@@ -251,9 +252,9 @@ def _require(network: Network, attribute: Attribute, faults: list[str]) -> None:
     nor = f" (nor {' and '.join(attribute.instead)})" if others else ""
     default = f"--default {kind}.{name}=VALUE"
     if lacking and len(lacking) == len(table):
-        have = f" The {kind}s have: {listing(table.columns, 12)}." if table.columns else ""
-        faults.append(f'No {kind} has "{name}"{nor}.{have} Try --map {kind}.{name}=COLUMN or {default}.')
+        have = f"The {kind}s have: {listing(table.columns, 12)}." if table.columns else ""
+        command = f"Try --map {kind}.{name}=COLUMN or {default}."
+        faults.append(Message(f'No {kind} has "{name}"{nor}.', detail=have, command=command))
     elif lacking:
-        faults.append(
-            fault_in_rows(table, kind, lacking, f"it has no {name}{nor}; fill it in, or try {default}.")
-        )
+        text = Message(f"it has no {name}{nor}; fill it in.", command=f"Or try {default}.")
+        faults.append(fault_in_rows(table, kind, lacking, text))

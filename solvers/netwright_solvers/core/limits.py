@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from netwright_solvers.core.decimals import scale
-from netwright_solvers.core.errors import InputError, choices, listing
+from netwright_solvers.core.errors import InputError, Message, choices, listing, located
 from netwright_solvers.core.network import Network, columns_of
 from netwright_solvers.core.problem import Problem, State
 from netwright_solvers.core.rules import Rule
@@ -86,7 +86,7 @@ def limits_of(
         try:
             limits.append(_limit(problem, network, rule, warnings))
         except InputError as error:
-            faults += [f'Rule "{rule.title}": {fault}' for fault in error.faults]
+            faults += [located(f'Rule "{rule.title}"', fault) for fault in error.faults]
     if faults:
         raise InputError(*faults)
     return tuple(limits)
@@ -170,7 +170,9 @@ def _weights(network: Network, state: State, name: str | None, rows: list[int]) 
     if wrong := [rows[place] for place in bad]:
         raise InputError(fault_in_rows(table, state.kind, wrong, NUMBER.complaint(name, given[wrong[0]])))
     if lacking := [row for row in dict.fromkeys(rows) if given[row] is None]:
-        way_out = f"it has no {name}; fill it in, or try --default {state.kind}.{name}=0."
+        way_out = Message(
+            f"it has no {name}; fill it in.", command=f"Or try --default {state.kind}.{name}=0."
+        )
         raise InputError(fault_in_rows(table, state.kind, lacking, way_out))
     return weights
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from netwright_solvers.core.assemble import Rows, assemble
-from netwright_solvers.core.errors import InputError, choices
+from netwright_solvers.core.errors import InputError, Message, choices
 from netwright_solvers.core.tables import KINDS, SHAPE, Column, Kind, Links, Pairs, Table
 
 if TYPE_CHECKING:
@@ -123,7 +123,8 @@ def adapt(network: Network, mapping: Mapping[str, str], defaults: Mapping[str, A
         if column in columns:
             network = with_columns(network, kind, {name: columns[column]})
         else:
-            faults.append(f'--map {key}={column}: no {kind} has "{column}". {choices(column, list(columns))}')
+            hint = choices(column, list(columns))
+            faults.append(Message(f'no {kind} has "{column}".', advice=hint, option=f"--map {key}={column}"))
     if faults:
         raise InputError(*faults)
     for key, default in defaults.items():

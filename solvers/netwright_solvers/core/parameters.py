@@ -8,7 +8,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
-from netwright_solvers.core.errors import InputError, choices
+from netwright_solvers.core.errors import InputError, Message, choices, parts_of
 from netwright_solvers.core.rules import Rule
 
 
@@ -33,22 +33,25 @@ def explain_all(error: ValidationError, schema: type[BaseModel] | None = None) -
         # A value that fits no member of a union has a complaint for each; the first will do.
         place = detail["loc"] if any(type(part) is int for part in detail["loc"]) else detail["loc"][:1]
         name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
-        faults.setdefault(name, _explain(name, detail, schema if len(place) == 1 else None))
+        fault = _explain(name, detail, schema if len(place) == 1 else None)
+        faults.setdefault(name, Message(**parts_of(fault) | {"parameter": True}))
     return list(faults.values())
 
 
 def _explain(name: str, detail: ErrorDetails, schema: type[BaseModel] | None) -> str:
     message = detail["msg"].removeprefix("Value error, ").rstrip(".")
     if not name:
-        return f"{message}."
+        said = next(iter(getattr(detail.get("ctx", {}).get("error"), "args", ())), None)
+        return said if isinstance(said, Message) else f"{message}."
     if detail["type"] == "extra_forbidden":
         way_out = (
             choices(name, list(schema.model_fields)) if schema else "Check its spelling, or leave it out."
         )
-        return f'There is no parameter "{name}". {way_out}'
+        return Message(f'There is no parameter "{name}".', advice=way_out)
     if detail["type"] == "missing":
         if schema and name in schema.model_fields:
-            return f'The parameter "{name}" is needed: {schema.model_fields[name].description} Try --set {name}=…'
+            about = schema.model_fields[name].description or ""
+            return Message(f'The parameter "{name}" is needed:', detail=about, command=f"Try --set {name}=…")
         return f"{name} is missing; add it."
     if detail["type"] != "value_error":
         message = message.replace("Input should", "it must").replace("a valid", "a").replace("'", '"')

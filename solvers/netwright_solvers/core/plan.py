@@ -5,6 +5,7 @@ from datetime import date
 from enum import StrEnum
 from typing import Any
 
+from netwright_solvers.core.errors import parts_of
 from netwright_solvers.core.tables import Kind
 from netwright_solvers.core.values import figure
 
@@ -75,7 +76,7 @@ class Plan:
             document[item.name] = json_ready(getattr(self, item.name))
             if item.name == "bound":
                 document["gap"] = self.gap
-        return document
+        return document | {"warning_parts": [parts_of(warning) for warning in self.warnings]}
 
 
 def json_ready(value: Any) -> Any:

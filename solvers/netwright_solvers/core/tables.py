@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from netwright_solvers.core.errors import listing
+from netwright_solvers.core.errors import Message, listing, located, parts_of
 
 Kind = Literal["node", "link", "demand"]
 KINDS: tuple[Kind, ...] = ("node", "link", "demand")
@@ -89,4 +89,5 @@ def fault_in_rows(table: Table, kind: Kind, rows: Sequence[int], text: str) -> s
         first, word = f'{kind.capitalize()} "{table.ids[rows[0]]}"', kind
         others = [table.ids[row] for row in rows[1:]]
     more = f" {len(others):,} more like it: {word}{'s' * (len(others) > 1)} {listing(others)}."
-    return f"{first}: {text}{more if others else ''}"
+    parts = parts_of(located(first, text))
+    return Message(**parts | {"detail": (parts["detail"] + more * bool(others)).strip()})

@@ -7,14 +7,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from netwright.formats.files import File
+from netwright.formats.context import Context
 from netwright.formats.readers import edge_list
-from netwright.formats.sheet import Context, Sheet
+from netwright.formats.sources.files import File
 from netwright.formats.tables import grid
 from netwright.formats.tables.decoding import lines_of
 from netwright.formats.tables.grid import Row
+from netwright.formats.tables.sheet import Sheet
 from netwright.formats.tables.vocabulary import kind_by_name
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.core.tables import Kind
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -78,7 +79,12 @@ def _separator(name: str, opening: list[str], kind: Kind | None, context: Contex
     if given := context.options.separator:
         given = SEPARATOR_NAMES.get(given.lower(), given)
         if len(given) != 1 or given in '"\r\n':
-            raise InputError(f'--separator "{given}": it must be one character, "tab" or "space".')
+            raise InputError(
+                Message(
+                    f'the separator is "{given}"; it must be one character, "tab" or "space".',
+                    option="--separator",
+                )
+            )
         return given
     if (match := SEPARATOR_LINE.fullmatch(opening[0])) and match[1] not in '"\r\n':
         return match[1]

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from netwright.formats.files import File
-from netwright.formats.sheet import Context, Sheet, check_count, numbered_nodes
+from netwright.formats.context import Context
+from netwright.formats.sources.files import File
 from netwright.formats.tables import grid
 from netwright.formats.tables.decoding import lines_of
+from netwright.formats.tables.sheet import Sheet, check_count, numbered_nodes
 from netwright_solvers.core.errors import InputError
 
 FIGURES = {"max": ["capacity"], "sp": ["length"], "edge": [], "col": []}

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from netwright.formats.context import Context
 from netwright.formats.readers.graphs import warn_of_opposites
-from netwright.formats.sheet import Context, Sheet
 from netwright.formats.tables import grid
 from netwright.formats.tables.grid import Row
+from netwright.formats.tables.sheet import Sheet
 from netwright.formats.tables.vocabulary import has_ends
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.core.tables import Column, Kind
 from netwright_solvers.core.values import as_text
 
@@ -40,8 +41,11 @@ def read(
     ]
     if not lines or len(columns) < (1 if kind == "node" else 2):
         raise InputError(
-            f"{file} is in no format that Netwright knows: as a table, it has no two columns for the ends of "
-            f"a {kind}. If it is one, try --separator; otherwise --format."
+            Message(
+                f"{file} is in no format that Netwright knows: as a table, it has no two columns for the ends of "
+                f"a {kind}.",
+                command="If it is one, try --separator; otherwise --format.",
+            )
         )
     said = " ".join(comments).lower()
     names = _names(columns, comments, kind)

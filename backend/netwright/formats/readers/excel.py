@@ -10,14 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from netwright.formats import limits, notes
-from netwright.formats.files import File
+from netwright.formats.context import Context
 from netwright.formats.readers import edge_list
-from netwright.formats.sheet import Context, Sheet
+from netwright.formats.sources.files import File
 from netwright.formats.tables import grid
 from netwright.formats.tables.decoding import parse_json
 from netwright.formats.tables.grid import Row
+from netwright.formats.tables.sheet import Sheet
 from netwright.formats.tables.vocabulary import has_ends, kind_by_name
-from netwright_solvers.core.errors import InputError, choices, listing
+from netwright_solvers.core.errors import InputError, Message, choices, listing
 from netwright_solvers.core.tables import Kind
 
 ERROR_CELL = re.compile(rb'<c r="(\w{2,10})"[^<>]{0,60} t="e"')
@@ -32,7 +33,9 @@ def read(file: File, context: Context) -> list[Sheet]:
     shown = [name for name in pages if book[name][0] and not (noted and name == "summary")]
     picked = _pick(file, pages, shown, context)
     if not file.kind and (rest := [name for name in shown if name not in picked]):
-        context.warn(file.name, f"did not read the worksheets {listing(rest)}. --sheet picks one.")
+        context.warn(
+            file.name, Message(f"did not read the worksheets {listing(rest)}.", command="--sheet picks one.")
+        )
     _warn_of_errors(file, context)
 
     sheets = []
@@ -104,7 +107,11 @@ def _pick(
     links = [asked] if asked else [name for name, kind in named.items() if kind == "link"]
     links = links or list(filter(lists_links, shown)) or ([] if named else shown[:1])
     if len(links) > 1:
-        raise InputError(f"{file.name} has links in several worksheets: {listing(links)}. Try --sheet NAME.")
+        raise InputError(
+            Message(
+                f"{file.name} has links in several worksheets: {listing(links)}.", command="Try --sheet NAME."
+            )
+        )
     others = {name: kind for name, kind in named.items() if kind != "link"}
     return {**{name: named.get(name) for name in links}, **others}
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from netwright.formats import notes
-from netwright.formats.complete import great_circle
-from netwright.formats.files import File
+from netwright.formats.context import Context, of_kind
+from netwright.formats.geography.complete import great_circle
 from netwright.formats.readers.graphs import (
     flatten,
     settle_coordinates,
@@ -16,9 +16,10 @@ from netwright.formats.readers.graphs import (
     warn_of_opposites,
     with_shape,
 )
-from netwright.formats.sheet import Context, Records, Sheet, of_kind
+from netwright.formats.sources.files import File
 from netwright.formats.tables.decoding import parse_json, text_of
 from netwright.formats.tables.naming import find_column, free_name
+from netwright.formats.tables.sheet import Records, Sheet
 from netwright.formats.tables.vocabulary import key, split_unit, synonyms
 from netwright_solvers.core.errors import InputError, count, listing
 from netwright_solvers.core.tables import Kind

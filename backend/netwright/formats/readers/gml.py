@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from netwright.formats import limits
-from netwright.formats.files import File
+from netwright.formats.context import Context
 from netwright.formats.readers.graphs import flatten, settle_links
-from netwright.formats.sheet import Context, Records, Sheet
+from netwright.formats.sources.files import File
 from netwright.formats.tables import numerals
 from netwright.formats.tables.decoding import text_of
+from netwright.formats.tables.sheet import Records, Sheet
 from netwright_solvers.core.errors import InputError
 
 TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]\n]|[^\s\[\]"]+|"')

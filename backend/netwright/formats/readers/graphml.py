@@ -6,11 +6,12 @@ from contextlib import suppress
 from typing import Any
 
 from netwright.formats import notes
-from netwright.formats.files import File
+from netwright.formats.context import Context
 from netwright.formats.readers.graphs import settle_coordinates, settle_links, with_shape
 from netwright.formats.readers.xml_elements import Element, elements
-from netwright.formats.sheet import Context, Records, Sheet
+from netwright.formats.sources.files import File
 from netwright.formats.tables.decoding import parse_json
+from netwright.formats.tables.sheet import Records, Sheet
 from netwright_solvers.core.errors import InputError
 from netwright_solvers.core.values import FLAG
 

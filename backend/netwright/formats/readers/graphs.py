@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from netwright.formats.context import Context
 from netwright.formats.exact import to_json
-from netwright.formats.sheet import Context, Sheet
 from netwright.formats.tables import numerals
 from netwright.formats.tables.naming import free_name
-from netwright_solvers.core.errors import count
+from netwright.formats.tables.sheet import Sheet
+from netwright_solvers.core.errors import Message, count
 from netwright_solvers.core.values import as_text
 
 DEGREE_SYSTEMS = ("4326", "crs84", "longlat", "4269", "4258")
@@ -78,6 +79,9 @@ def warn_of_opposites(links: Sheet, ends: tuple[str, str], context: Context) -> 
         least = "at least " * (len(source) < len(links))
         context.warn(
             links.file,
-            f"it lists {least}{count(both, 'pair')} of nodes in both directions, but does not say that links "
-            "are one-way, so they are two-way. If they are one-way, try --directed.",
+            Message(
+                f"it lists {least}{count(both, 'pair')} of nodes in both directions, but does not say that links "
+                "are one-way, so they are two-way.",
+                command="If they are one-way, try --directed.",
+            ),
         )

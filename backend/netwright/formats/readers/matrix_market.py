@@ -2,11 +2,12 @@
 
 import re
 
-from netwright.formats.files import File
+from netwright.formats.context import Context
 from netwright.formats.readers.edge_list import is_signed, tell_sides_apart
-from netwright.formats.sheet import Context, Sheet, check_count, numbered_nodes
+from netwright.formats.sources.files import File
 from netwright.formats.tables import grid
 from netwright.formats.tables.decoding import lines_of
+from netwright.formats.tables.sheet import Sheet, check_count, numbered_nodes
 from netwright_solvers.core.errors import InputError
 
 BANNER = re.compile(r"%%matrixmarket matrix coordinate (real|double|integer|pattern) (general|symmetric)")

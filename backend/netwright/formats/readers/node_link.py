@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from netwright.formats.files import File
+from netwright.formats.context import Context
 from netwright.formats.notes import objects, with_notes
 from netwright.formats.readers.graphs import flatten, settle_coordinates, settle_links, with_shape
-from netwright.formats.sheet import Context, Records, Sheet
+from netwright.formats.sources.files import File
 from netwright.formats.tables.decoding import parse_json, text_of
+from netwright.formats.tables.sheet import Records, Sheet
 from netwright.formats.tables.vocabulary import kind_by_name
 from netwright_solvers.core.errors import InputError, listing
 

@@ -4,10 +4,11 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from netwright.formats.context import Context
 from netwright.formats.readers.graphs import settle_coordinates
-from netwright.formats.sheet import Context, Records, Sheet
 from netwright.formats.tables import numerals
-from netwright_solvers.core.errors import InputError, count
+from netwright.formats.tables.sheet import Records, Sheet
+from netwright_solvers.core.errors import InputError, Message, count
 
 UNITS = {"BITSPERSEC": "bit/s", "MBITPERSEC": "Mbit/s", "GBITPERSEC": "Gbit/s", "KBITPERSEC": "kbit/s"}
 LINK_FIGURES = ("capacity", "capacity_cost", "routing_cost", "setup_cost")
@@ -74,7 +75,10 @@ class Library:
         if bare and asked in (None, "link") and "link.capacity" not in (context.options.mapping or {}):
             context.warn(
                 self.file,
-                f"{count(bare, 'link')} of {len(links):,} with nothing installed, so with capacity 0. To plan "
-                "with the largest module on offer, try --map link.capacity=largest_module.",
+                Message(
+                    f"{count(bare, 'link')} of {len(links):,} with nothing installed, so with capacity 0.",
+                    advice="To plan with the largest module on offer, read the capacity from largest_module.",
+                    command="Try --map link.capacity=largest_module.",
+                ),
             )
         return [nodes, links, demands]

@@ -2,10 +2,11 @@
 
 import re
 
-from netwright.formats.files import File
+from netwright.formats.context import Context
 from netwright.formats.readers.sndlib import Library
-from netwright.formats.sheet import Context, Sheet
+from netwright.formats.sources.files import File
 from netwright.formats.tables.decoding import lines_of
+from netwright.formats.tables.sheet import Sheet
 from netwright_solvers.core.errors import InputError
 
 FORMS = {

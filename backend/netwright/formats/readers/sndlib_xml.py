@@ -1,9 +1,10 @@
 """Read SNDlib's XML: a network, or one traffic matrix."""
 
-from netwright.formats.files import File
+from netwright.formats.context import Context
 from netwright.formats.readers.sndlib import Library
 from netwright.formats.readers.xml_elements import elements
-from netwright.formats.sheet import Context, Sheet
+from netwright.formats.sources.files import File
+from netwright.formats.tables.sheet import Sheet
 from netwright_solvers.core.errors import InputError
 
 FIGURES = (

@@ -5,12 +5,13 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from netwright.formats.files import File
+from netwright.formats.context import Context
 from netwright.formats.readers.graphs import settle_coordinates
-from netwright.formats.sheet import Context, Records, Sheet, check_count, numbered_nodes
+from netwright.formats.sources.files import File
 from netwright.formats.tables import grid, numerals
 from netwright.formats.tables.decoding import lines_of
 from netwright.formats.tables.naming import free_name
+from netwright.formats.tables.sheet import Records, Sheet, check_count, numbered_nodes
 from netwright.formats.tables.vocabulary import key, split_unit
 from netwright_solvers.core.errors import InputError, count
 from netwright_solvers.core.tables import Column

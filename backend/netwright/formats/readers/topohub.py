@@ -4,8 +4,9 @@ import json
 from importlib.resources import files
 from pathlib import Path
 
+from netwright.formats.context import Context
 from netwright.formats.readers import node_link
-from netwright.formats.sheet import Context, Sheet
+from netwright.formats.tables.sheet import Sheet
 from netwright_solvers.core.errors import InputError, NotFoundError, choices, listing
 
 

@@ -8,8 +8,8 @@ from typing import Any, Self
 from xml.parsers import expat
 
 from netwright.formats import limits
-from netwright.formats.files import File
-from netwright.formats.sheet import Context
+from netwright.formats.context import Context
+from netwright.formats.sources.files import File
 from netwright.formats.tables.decoding import marked_encoding, text_of
 from netwright_solvers.core.errors import InputError
 

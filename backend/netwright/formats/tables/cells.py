@@ -7,9 +7,11 @@ from datetime import date
 from typing import Any
 
 from netwright.formats import exact
-from netwright.formats.sheet import Context, Sheet
+from netwright.formats.context import Context
 from netwright.formats.tables import numerals
+from netwright.formats.tables.sheet import Sheet
 from netwright.formats.tables.vocabulary import declared
+from netwright_solvers.core.errors import Message
 from netwright_solvers.core.problem import Attribute
 from netwright_solvers.core.tables import Column, Kind
 from netwright_solvers.core.values import NO, NUMBER, YES, as_text
@@ -104,18 +106,22 @@ def _mark_for(
     if "." in doubtful and sheet.separator in (",", " "):
         return "."
     either = " or ".join(as_text(numerals.number(doubtful, mark)) for mark in ".,")
-    text = (
-        f'{sheet.headers.get(name, name)} is "{doubtful}", which may be {either}; '
-        'say which with --decimal "." or --decimal ",".'
-    )
-    fault = sheet.fault([sheet.columns[name].index(doubtful)], text)
+    row = sheet.columns[name].index(doubtful)
+
+    def doubt(outcome: str = "") -> str:
+        fact = f'{sheet.headers.get(name, name)} is "{doubtful}", which may be {either}.'
+        command = 'Try --decimal "." or --decimal ",".'
+        return sheet.fault(
+            [row], Message(fact, detail=outcome, advice="Say which mark is the decimal one.", command=command)
+        )
+
     if "." in doubtful and sheet.separator != ";":
-        context.warnings.append(f"{fault} It was read with a decimal point.")
+        context.warnings.append(doubt("It was read with a decimal point."))
         return "."
     if must:
-        context.faults.append(fault)
+        context.faults.append(doubt())
     else:
-        context.warnings.append(f"{fault} Until then the column is text.")
+        context.warnings.append(doubt("The column stays text."))
     return None
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from unicodedata import normalize
 
 from netwright.formats import limits
-from netwright.formats.files import File
-from netwright.formats.sheet import Context
-from netwright_solvers.core.errors import InputError
+from netwright.formats.context import Context
+from netwright.formats.sources.files import File
+from netwright_solvers.core.errors import InputError, Message
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -48,7 +48,13 @@ def encoding_of(file: File, context: Context) -> str:
         raise InputError(f'There is no encoding "{encoding}". Try utf-8, cp1252 or cp1250.') from None
     except UnicodeError as error:
         line = file.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"{file.name} line {line}: this is not {encoding} text. Try --encoding.") from None
+        raise InputError(
+            Message(
+                f"{file.name} line {line}: this is not {encoding} text.",
+                advice="Name its encoding.",
+                command="Try --encoding.",
+            )
+        ) from None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
@@ -88,8 +94,11 @@ def _code_page(file: File, context: Context) -> str:
     if b"\0" not in file.data:
         context.warn(
             file.name,
-            f'it is not UTF-8, and was read as {encoding}, which gives "{sample}". '
-            "If that is wrong, try --encoding (cp1250 is Central European).",
+            Message(
+                f'it is not UTF-8, and was read as {encoding}, which gives "{sample}".',
+                advice="If that is wrong, name its encoding (cp1250 is Central European).",
+                command="Try --encoding.",
+            ),
         )
     return encoding
 

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice, zip_longest
 from typing import Any
 
+from netwright.formats.context import Context
 from netwright.formats.exact import unguard
-from netwright.formats.sheet import Context, Sheet, check_size
 from netwright.formats.tables import numerals
 from netwright.formats.tables.naming import free_name
+from netwright.formats.tables.sheet import Sheet, check_size
 from netwright.formats.tables.vocabulary import ENDS, has_ends, key, split_unit, synonyms
 from netwright_solvers.core.errors import InputError, listing
 from netwright_solvers.core.tables import KINDS, Column, Kind

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from netwright.formats.sheet import Context, Sheet, of_kind
+from netwright.formats.context import Context, of_kind
 from netwright.formats.tables.naming import find_column
+from netwright.formats.tables.sheet import Sheet
 from netwright_solvers.core.assemble import Rows
 from netwright_solvers.core.errors import listing
 from netwright_solvers.core.tables import Column
@@ -120,6 +121,8 @@ def give_directions(sheet: Sheet, context: Context) -> None:
         sheet.columns["directed"] = [sheet.directed if value is None else value for value in own]
         return
     if (not forced) in own:
-        flag = "--directed" if forced else "--undirected"
-        context.warn(sheet.file, f"{flag} overrules what {own.count(not forced):,} of its links say.")
+        way = "one-way" if forced else "two-way"
+        context.warn(
+            sheet.file, f"making every link {way} overrules what {own.count(not forced):,} of them say."
+        )
     sheet.columns["directed"] = [forced] * len(sheet)

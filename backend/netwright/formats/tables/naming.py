@@ -3,9 +3,10 @@
 from collections.abc import Collection, Mapping, Sequence
 from itertools import count
 
-from netwright.formats.sheet import Context, Sheet, of_kind
+from netwright.formats.context import Context, of_kind
+from netwright.formats.tables.sheet import Sheet
 from netwright.formats.tables.vocabulary import attributes, declared, key, split_unit, synonyms
-from netwright_solvers.core.errors import listing
+from netwright_solvers.core.errors import Message, listing
 from netwright_solvers.core.tables import SHAPE, Column, Kind
 from netwright_solvers.core.values import as_text
 
@@ -102,9 +103,11 @@ def _require_ends(sheet: Sheet, kind: Kind, headers: list[str], context: Context
     if lacking and (len(sheet) or (sheet.by_hand and headers)):
         maps = " ".join(f"--map {kind}.{end}=COLUMN" for end in lacking)
         context.faults.append(
-            f"{sheet.file}: cannot tell which column is the {' and which the '.join(lacking)} of a {kind}. "
-            f"The columns are: {listing(headers, 40)}. Try {maps}"
-            + (", or --no-header if that row is data." if sheet.by_hand else ".")
+            Message(
+                f"{sheet.file}: cannot tell which column is the {' and which the '.join(lacking)} of a {kind}.",
+                detail=f"The columns are: {listing(headers, 40)}.",
+                command=f"Try {maps}" + (", or --no-header if that row is data." if sheet.by_hand else "."),
+            )
         )
         sheet.columns = {}
 
@@ -135,5 +138,6 @@ def match_case(sheets: Sequence[tuple[Kind, Sheet]]) -> None:
 def unmatched(kind: Kind, mapping: Mapping[str, str], headers: list[str]) -> list[str]:
     have = f"The columns are: {listing(headers, 40)}." if headers else f"No {kind}s were read."
     return [
-        f'--map {kind}.{name}={column}: no {kind} has "{column}". {have}' for name, column in mapping.items()
+        Message(f'no {kind} has "{column}".', detail=have, option=f"--map {kind}.{name}={column}")
+        for name, column in mapping.items()
     ]

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from netwright.formats.complete import missing_links
+from netwright.formats.context import Context, of_kind
 from netwright.formats.exact import storable
+from netwright.formats.geography.complete import missing_links
 from netwright.formats.report import Report, describe_columns
-from netwright.formats.sheet import Context, Sheet, of_kind
 from netwright.formats.tables import cells, grid, merging, naming
+from netwright.formats.tables.sheet import Sheet
 from netwright.formats.tables.vocabulary import declared
 from netwright_solvers.core.assemble import Rows, assemble
-from netwright_solvers.core.errors import InputError, listing
+from netwright_solvers.core.errors import InputError, Message, listing
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.tables import KINDS, SHAPE, Kind
 from netwright_solvers.core.values import NUMBER, as_text
@@ -41,7 +42,9 @@ def finish(sheets: list[Sheet], old: list[Sheet], context: Context, *, afresh: b
     demands = merging.fit_demands(_of(old, "demand"), _of(sheets, "demand"), nodes, links, context)
     network = _assemble(nodes, links, demands, context)
     if not len(links) and not old:
-        context.warnings.append("There are no links. Give a file of them, or try --complete.")
+        context.warnings.append(
+            Message("There are no links.", advice="Give a file of them.", command="Or try --complete.")
+        )
 
     units = {f"{sheet.kind}.{name}": unit for sheet in sheets for name, unit in sheet.units.items()}
     units |= {f"{kind}.{name}": unit for kind in KINDS for name, unit in of_kind(options.units, kind).items()}
@@ -113,13 +116,13 @@ def _check_degrees(sheet: Sheet, context: Context) -> None:
 def _fill_defaults(columns: dict[str, list[Any]], kind: Kind, context: Context, rows: int = 0) -> None:
     rows = max(map(len, columns.values()), default=rows)
     for name, given in of_kind(context.options.defaults, kind).items():
-        value, broad = storable(given), cells.broad_type(kind, name)
+        value, broad, option = storable(given), cells.broad_type(kind, name), f"--default {kind}.{name}"
         if (
             name == "id"
             or (kind, name) == ("node", "network")
             or (kind == "link" and name in SHAPE["demand"])
         ):
-            context.faults.append(f"--default {kind}.{name}: this cannot have a default.")
+            context.faults.append(Message(f"a {kind}'s {name} cannot have a default.", option=option))
             continue
         if isinstance(value, str) and broad is None:
             value = cells.infer([value], ".").get(value, value)
@@ -129,5 +132,7 @@ def _fill_defaults(columns: dict[str, list[Any]], kind: Kind, context: Context, 
             value = None if "," in value and mark == "." else cells.read_declared(value, broad, wanted, mark)
             if value is None:
                 expected = NUMBER if broad == "number" else wanted[0].type
-                context.faults.append(f"--default {expected.complaint(f'{kind}.{name}', given)}")
+                context.faults.append(
+                    Message(expected.complaint(f"the default {name}", given), option=option)
+                )
         columns[name] = [value if old is None else old for old in columns.get(name) or [None] * rows]

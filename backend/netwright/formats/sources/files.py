@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from netwright.formats import limits
-from netwright_solvers.core.errors import InputError, NotFoundError, choices
+from netwright_solvers.core.errors import InputError, NotFoundError, suggestion
 from netwright_solvers.core.tables import Kind
 
 STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
@@ -47,8 +47,7 @@ def load(path: Path, wanted: Callable[[list[str]], list[str]]) -> list[File]:
     try:
         if not path.exists():
             near = sorted(item.name for item in path.parent.iterdir()) if path.parent.is_dir() else []
-            hint = choices(path.name, near).partition("Choose")[0] if near else ""
-            raise NotFoundError(f'There is no file or folder "{path}". {hint}'.strip())
+            raise NotFoundError(f'There is no file or folder "{path}". {suggestion(path.name, near)}'.strip())
         if not path.is_dir():
             return _unpack(_read(path), wanted)
         names = wanted(sorted(item.name for item in path.iterdir() if item.is_file() and _shown(item.name)))

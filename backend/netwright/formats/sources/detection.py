@@ -3,9 +3,10 @@
 import re
 from importlib import import_module
 
-from netwright.formats.files import File
-from netwright.formats.sheet import Context, Sheet
+from netwright.formats.context import Context
+from netwright.formats.sources.files import File
 from netwright.formats.tables.decoding import marked_encoding
+from netwright.formats.tables.sheet import Sheet
 from netwright_solvers.core.errors import InputError, choices
 
 READERS = {
@@ -69,5 +70,5 @@ def sheets_in(file: File, context: Context, given: str | None) -> list[Sheet]:
     if name == "sndlib" and detect(file) == "sndlib-xml":
         name = "sndlib-xml"
     context.guess(file.name, format=name)
-    sheets: list[Sheet] = import_module(f"{__package__}.readers.{READERS[name]}").read(file, context)
+    sheets: list[Sheet] = import_module(f"netwright.formats.readers.{READERS[name]}").read(file, context)
     return sheets

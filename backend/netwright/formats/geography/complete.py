@@ -3,9 +3,9 @@
 import numpy as np
 
 from netwright.formats import limits
-from netwright.formats.sheet import Sheet
+from netwright.formats.tables.sheet import Sheet
 from netwright_solvers.core.assemble import Rows
-from netwright_solvers.core.errors import InputError, listing
+from netwright_solvers.core.errors import InputError, Message, listing
 from netwright_solvers.core.tables import Floats
 
 EARTH_RADIUS_KM = 6371.0088
@@ -25,10 +25,10 @@ def missing_links(nodes: Rows, links: Rows, *, directed: bool) -> Sheet:
     ids = nodes.texts("id")
     joined = set(zip(links.texts("source"), links.texts("target"), strict=True))
     if not 2 <= len(ids) <= limits.MOST_COMPLETE_NODES:
-        raise InputError(
-            f"--complete takes from 2 to {limits.MOST_COMPLETE_NODES:,} nodes with coordinates, and there "
-            f"are {len(ids):,}. " + ("List the candidate links." if len(ids) > 2 else "Give a file of nodes.")
-        )
+        most = limits.MOST_COMPLETE_NODES
+        fact = f"linking every pair takes from 2 to {most:,} nodes with coordinates, not {len(ids):,}."
+        advice = "List the candidate links." if len(ids) > 2 else "Give a file of nodes."
+        raise InputError(Message(fact, advice=advice, option="--complete"))
     axes, (x, y) = _coordinates(nodes, sorted({id_ for pair in joined for id_ in pair if id_} - set(ids)))
     wanted = ~np.eye(len(ids), dtype=np.bool_)
     row_of = {id_: row for row, id_ in enumerate(ids)}
@@ -60,8 +60,13 @@ def _coordinates(nodes: Rows, unlisted: list[str]) -> tuple[tuple[str, str], Flo
             lost = [id_ for id_, known in zip(nodes.texts("id"), placed, strict=True) if not known]
             lacking[" and ".join(axes)] = [*lost, *unlisted]
     for names, lost in lacking.items():
-        raise InputError(f"--complete needs {names} for every node. These lack them: {listing(lost)}.")
+        fact = f"linking every pair needs {names} for every node. These lack them: {listing(lost)}."
+        raise InputError(Message(fact, option="--complete"))
     raise InputError(
-        f"--complete needs lon and lat, or x and y, for every node. The nodes have: {listing(nodes.columns)}. "
-        "Try --map node.x=COLUMN --map node.y=COLUMN."
+        Message(
+            "linking every pair needs lon and lat, or x and y, for every node.",
+            detail=f"The nodes have: {listing(nodes.columns)}.",
+            command="Try --map node.x=COLUMN --map node.y=COLUMN.",
+            option="--complete",
+        )
     )

@@ -7,12 +7,13 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from netwright.examples import example_folder
-from netwright.formats import detection
-from netwright.formats.files import File, load
+from netwright.formats.context import Context, of_kind
 from netwright.formats.notes import with_notes
-from netwright.formats.sheet import Context, Sheet, of_kind
+from netwright.formats.sources import detection
+from netwright.formats.sources.files import File, load
 from netwright.formats.tables.decoding import parse_json, text_of
 from netwright.formats.tables.naming import find_column
+from netwright.formats.tables.sheet import Sheet
 from netwright.formats.tables.vocabulary import has_ends, key, synonyms
 from netwright_solvers.core.errors import InputError, listing
 from netwright_solvers.core.tables import KINDS, Kind

@@ -1,0 +1,1 @@
+"""What needs coordinates: joining lines into a network, measuring, and finding what lies nearby."""

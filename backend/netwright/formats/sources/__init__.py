@@ -1,0 +1,1 @@
+"""From what the user names to files of known formats: folders, archives and format detection."""
