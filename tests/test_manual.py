@@ -57,6 +57,7 @@ def test_the_demo_publishes_every_problem_and_every_recipe_answers(shell, databa
 
     # Some questions have answers only after a job, or for a plan whose calendar starts today.
     shell("netwright sweep hazmat river-city --over max_closed=0")
+    store.plan("hazmat", "river-city", {"rules": ["link.closed per source at most 9"]}, time_limit=2)
     store.plan("build", "coal-chain", {"start_date": datetime.now(UTC).date().isoformat()}, time_limit=3)
     networks = {
         plan["problem"]: plan["network"]

@@ -9,7 +9,7 @@ from flask.json.provider import DefaultJSONProvider
 from flask_openapi3 import Info, OpenAPI
 
 from netwright import settings
-from netwright.api import errors, jobs, networks, page, plans, schedules, service, uploads
+from netwright.api import errors, jobs, networks, page, plans, rules, schedules, service, uploads
 from netwright.api.access import Access
 from netwright.api.context import EXTENSION, Context
 from netwright.graph.database import Database
@@ -63,7 +63,7 @@ def create_app(database: Database, dispatcher: Dispatcher, access: Access) -> Op
         response.headers.setdefault("Cache-Control", "no-store")
         return response
 
-    for resource in (service, networks, uploads, plans, jobs, schedules):
+    for resource in (service, networks, rules, uploads, plans, jobs, schedules):
         app.register_api(resource.api)
     app.register_blueprint(page.blueprint)
     app.register_error_handler(Exception, errors.handle)

@@ -124,6 +124,7 @@ export interface Problem {
   attributes: (Declared & { required: boolean })[];
   parameters: Schema;
   decisions: Decision[];
+  states: { name: string; about: string; by_period: boolean }[];
   figures: Record<string, string>;
   methods: Record<string, { about: string }>;
 }

@@ -11,7 +11,7 @@ const isRecord = (value: unknown) => typeof value === "object" && value !== null
 
 export function SummaryTables({ subject: { plan, graph } }: { subject: Subject }) {
   const lists = Object.entries(plan.summary).filter(
-    (entry): entry is [string, Values[]] => Array.isArray(entry[1]) && isRecord(entry[1][0]),
+    (entry): entry is [string, Values[]] => entry[0] !== "rules" && Array.isArray(entry[1]) && isRecord(entry[1][0]),
   );
   return (
     <>

@@ -111,7 +111,9 @@ export function Provenance({ subject }: { subject: Subject }) {
     ["Made", moment(plan.created)],
     ["Id", plan.id],
     ...Object.entries(plan.params)
-      .filter(([, value]) => value !== null)
+      .filter(
+        ([name, value]) => value !== null && (name !== "rules" || (!plan.summary.rules && text(value) !== text(null))),
+      )
       .map(([name, value]): Fact => [
         label(name),
         text(value, undefined, true),

@@ -6,6 +6,8 @@ import { useAction, useGet, useSession } from "../api/hooks";
 import type { Graph, Network, Request, Values } from "../api/types";
 import { count, label, numberOrText, split, typed } from "../lib/format";
 import { navigate } from "../lib/router";
+import { limitsOf, toEntry as ruleEntry, toRule, type Rule, type RuleOptions } from "../rules/rule";
+import { RulesForm } from "../rules/RulesForm";
 import { Check, Field, Input, Segments, Select, submitting, type Option } from "../ui/controls";
 import { Card } from "../ui/Page";
 import { attributeKeys, filledIn, Pairs } from "../ui/Pairs";
@@ -38,7 +40,7 @@ export function RunForm({ network, name, from, initialMode }: Props) {
   const { problems, mayOperate } = useSession();
   const problem = problems[name];
   const root = problem.parameters;
-  const schemas = Object.entries(root.properties ?? {});
+  const schemas = Object.entries(root.properties ?? {}).filter(([key]) => key !== "rules");
   const graph = useGet<Graph>(url`networks/${network.name}/graph?limit=500`).data;
   const defaults = { ...network.params, ...(network.params[name] as Values | undefined) };
   const entriesFor = (values: Values) =>
@@ -59,6 +61,10 @@ export function RunForm({ network, name, from, initialMode }: Props) {
     value: fields[key],
     onChange: (value: string) => setFields({ ...fields, [key]: value }),
   });
+  const offered = useGet<RuleOptions>(url`networks/${network.name}/rules?problem=${name}`);
+  const earlier = from?.params?.rules as Rule[] | Rule | null | undefined;
+  const [edited, setRules] = useState(earlier === undefined ? undefined : [earlier ?? []].flat().map(ruleEntry));
+  const rules = edited ?? offered.data?.rules.map(ruleEntry) ?? [];
   const [scale, setScale] = useState(asText(from?.scale));
   const [assumed, setAssumed] = useState(asText(from?.defaults));
   const [mode, setMode] = useState(initialMode);
@@ -83,9 +89,12 @@ export function RunForm({ network, name, from, initialMode }: Props) {
       ...from,
       problem: name,
       network: network.name,
-      params: Object.fromEntries(
-        changed.map(([key, schema]) => [key, toValue(entries[key], schema, root) ?? schema.default ?? null]),
-      ),
+      params: {
+        ...Object.fromEntries(
+          changed.map(([key, schema]) => [key, toValue(entries[key], schema, root) ?? schema.default ?? null]),
+        ),
+        ...(edited && { rules: edited.map(toRule) }),
+      },
       method: fields.method,
       time_limit: numberOrText(fields.limit),
       where: fields.where.trim() || null,
@@ -129,6 +138,9 @@ export function RunForm({ network, name, from, initialMode }: Props) {
           )}
         </div>
       </Card>
+      {(offered.data ?? offered.error) && (
+        <RulesForm problem={problem} attributes={offered.data?.attributes ?? {}} rules={rules} onChange={setRules} />
+      )}
       <details
         class="card"
         open={
@@ -193,6 +205,7 @@ export function RunForm({ network, name, from, initialMode }: Props) {
                 options={[
                   ["", "Choose…"],
                   ...sweepable.map(([key]): Option => [key, label(key)]),
+                  ...limitsOf(rules),
                   ...scalable.map((key): Option => [key, `Scale of ${key.replace(".", " ")}`]),
                 ]}
                 {...bind("over")}

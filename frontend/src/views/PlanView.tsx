@@ -13,6 +13,7 @@ import { Against, Cautions, Provenance } from "../plan/notices";
 import { PinDock, useDraft } from "../plan/pins";
 import { Publish } from "../plan/Publish";
 import { hasDecisions, headline, PlanBadges } from "../plan/status";
+import { RulesKept } from "../rules/RulesKept";
 import { Figures, Page } from "../ui/Page";
 import { Faults, Waiting } from "../ui/states";
 
@@ -89,6 +90,7 @@ export function PlanView({ id }: { id: string }) {
         before={before && hasDecisions(before) ? before : undefined}
         draft={mayOperate ? draft : undefined}
       />
+      <RulesKept plan={plan} />
       {moreFigures.length > 0 && <Figures figures={moreFigures} />}
       <Provenance subject={subject} />
     </Page>

@@ -16,7 +16,11 @@ import { Player } from "../ui/Player";
 import { Faults, Notice, Waiting } from "../ui/states";
 import { Table, type Column } from "../ui/Table";
 
-export const sweptOver = ({ over }: Sweep) => (over.includes(".") ? `Scale of ${over.replace(".", " ")}` : label(over));
+export function sweptOver({ over }: Sweep) {
+  const [, rule] = /^rules\.(.*?)(?:\.at_(?:least|most))?$/.exec(over) ?? [];
+  if (rule) return `Limit of rule ${rule}`;
+  return over.includes(".") ? `Scale of ${over.replace(".", " ")}` : label(over);
+}
 
 /** The last plan stays up while the next is read, and a plan is read only once. */
 function useSubject(brief: PlanBrief | null): { subject?: Subject; error?: Error } {

@@ -177,6 +177,11 @@ def _weights(network: Network, state: State, name: str | None, rows: list[int]) 
     return weights
 
 
+def values_of(column: Column) -> list[str]:
+    """The values that `where` can ask for, and that `per` makes groups of."""
+    return sorted({text for value in column for text in _texts(value)}, key=_natural_order)
+
+
 def _texts(value: object) -> list[str]:
     """A row whose attribute is a list has each of its values."""
     values = value if isinstance(value, list | tuple) else [] if value is None else [value]

@@ -187,7 +187,10 @@ class Problem:
                 _entry(item) | {"chosen": item.chosen, "usual": item.usual, "pinnable": item.pin is not None}
                 for item in self.decisions
             ],
-            "states": [{"name": state.name, "about": state.about} for state in self.states],
+            "states": [
+                {"name": state.name, "about": state.about, "by_period": bool(state.by_period)}
+                for state in self.states
+            ],
             "figures": dict(self.figures),
             "methods": {
                 name: {"exact": method.exact, "published": method.published, "about": method.about}

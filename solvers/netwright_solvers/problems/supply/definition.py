@@ -35,7 +35,7 @@ PROBLEM = Problem(
         Decision("node", "supplied", WHOLE, "The sum of its links' flows."),
         Decision("node", "surplus", NUMBER, "What it gets beyond its demand."),
     ),
-    states=(State("link.used", "With flow.", decision="flow"),),
+    states=(State("link.used", "Links with flow", decision="flow"),),
     parts=(
         Part("search.heuristic:first_plans", covers=OPTIONS, stage="first"),
         Part("search.sifting:solve", covers=OPTIONS, share=3),
