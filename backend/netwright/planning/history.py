@@ -13,8 +13,9 @@ from netwright.graph.transactions import Tx
 from netwright.planning.request import Request
 from netwright.planning.staleness import checked, fingerprint_now
 from netwright_solvers.core.errors import InputError
-from netwright_solvers.core.inputs import pick_matrix
+from netwright_solvers.core.inputs import pick_demands
 from netwright_solvers.core.network import Network
+from netwright_solvers.core.parameters import DemandParameters
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.replay import Case
 
@@ -48,7 +49,11 @@ def network_of(database: Database, plan: StoredPlan) -> Network:
     """Today's network as the plan's request sees it, or the whole of it if the request no longer applies."""
     pulled, request = pull_whole(database, plan.network), Request.check(plan.request)
     with suppress(InputError):
-        return pick_matrix(request.applied_to(pulled, request.selected(database)), plan.params.get("matrix"))
+        params = problem_named(plan.problem).parameters.check(plan.params)
+        network = request.applied_to(pulled, request.selected(database))
+        return pick_demands(
+            network, params if isinstance(params, DemandParameters) else DemandParameters(), []
+        )
     return pulled.network
 
 

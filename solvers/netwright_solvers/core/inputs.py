@@ -145,7 +145,7 @@ def check_inputs(problem: Problem, network: Network, params: Mapping[str, Any]) 
     try:
         checked = parameters_for(problem, network, params, warnings)
         if isinstance(checked, DemandParameters):
-            network = pick_matrix(network, checked.matrix)
+            network = pick_demands(network, checked, warnings)
         limits = limits_of(problem, network, checked.rules, warnings)
     except InputError as error:
         faults += error.faults
@@ -156,7 +156,7 @@ def check_inputs(problem: Problem, network: Network, params: Mapping[str, Any]) 
     for kind in KINDS:
         columns: dict[str, Column] = {}
         for attribute in problem.reads():
-            if attribute.kind == kind:
+            if attribute.kind == kind and (not attribute.when or getattr(checked, attribute.when, None)):
                 columns |= _parse(network, attribute, faults)
         tables[f"{kind}s"] = replace(network[kind], columns=columns)
     if faults or checked is None:
@@ -212,6 +212,27 @@ def matrix_names(network: Network) -> list[str]:
     return sorted({as_text(name) for name in network.demands.column("matrix") if name is not None})
 
 
+def pick_demands(network: Network, params: DemandParameters, warnings: list[str]) -> Network:
+    """With the demands of one matrix, or of several. A problem tells those apart by reading `demand.matrix`."""
+    names = matrix_names(network)
+    if not (wanted := params.several_matrices(names)):
+        return pick_matrix(network, params.matrix)
+    if unknown := [name for name in wanted if name not in names]:
+        raise InputError(*(_no_matrix(name, names) for name in unknown))
+    matrix = [None if value is None else as_text(value) for value in network.demands.column("matrix")]
+    taken: set[str | None] = {*wanted}
+    if params.shares_unnamed_demands():
+        taken.add(None)
+    elif unnamed := [id_ for id_, name in zip(network.demands.ids, matrix, strict=True) if name is None]:
+        warnings.append(f"Ignored {count(len(unnamed), 'demand')} with no matrix: {listing(unnamed)}.")
+    rows = [row for row, name in enumerate(matrix) if name in taken]
+    return replace(network, demands=network.demands.take(rows))
+
+
+def _no_matrix(name: str, names: list[str]) -> Message:
+    return Message(f'No demand is in the matrix "{name}".', advice=choices(name, names), parameter=True)
+
+
 def pick_matrix(network: Network, wanted: str | None) -> Network:
     """Without a choice: the demands that name no matrix, or else the only matrix."""
     matrix = [None if value is None else as_text(value) for value in network.demands.column("matrix")]
@@ -220,7 +241,7 @@ def pick_matrix(network: Network, wanted: str | None) -> Network:
         several = f"The demands form {len(names)} matrices: {listing(names)}."
         raise InputError(Message(several, command="Try --set matrix=NAME.", parameter=True))
     if wanted is not None and wanted not in names:
-        raise InputError(f'No demand is in the matrix "{wanted}". {choices(wanted, names)}')
+        raise InputError(_no_matrix(wanted, names))
     rows = [row for row, name in enumerate(matrix) if name == wanted]
     return replace(network, demands=network.demands.take(rows)) if 0 < len(rows) < len(matrix) else network
 

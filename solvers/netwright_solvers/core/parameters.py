@@ -75,6 +75,14 @@ class DemandParameters(ProblemParameters):
 
     matrix: str | None = Field(None, description="The set of demands to plan for, where there are several.")
 
+    def several_matrices(self, known: list[str]) -> list[str]:
+        """The matrices to plan for together, if any, which `matrix` then gives way to."""
+        return []
+
+    def shares_unnamed_demands(self) -> bool:
+        """Whether the demands that name no matrix belong to each of those. Otherwise they are left out."""
+        return False
+
 
 class Settings(Parameters):
     """How hard to try, whatever the problem."""

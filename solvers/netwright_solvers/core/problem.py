@@ -25,6 +25,8 @@ class Attribute:
     instead: tuple[str, ...] = ()
     """A row that has all of these may lack this required attribute."""
     default: Any = None
+    when: str | None = None
+    """It is read only while this parameter is set, so a column of that name makes no other plan stale."""
 
     def covers(self, name: str) -> bool:
         return name.startswith(self.name[:-1]) if self.name.endswith("*") else name == self.name
@@ -135,6 +137,8 @@ class Problem:
     """Besides rules, the options that only remove plans, and change no other plan's objective."""
     model_share: float = 1.0
     """The model's claim on the cores, beside those of the parts."""
+    slow_replay: Collection[str] = ()
+    """Options that make a replay a search in itself. An earlier plan is then left to the method to check."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Travel between processes by name."""

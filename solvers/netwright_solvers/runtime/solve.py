@@ -26,7 +26,8 @@ class Cancel(Protocol):
 def task_for(case: Case, settings: Settings, start: Plan | None) -> Task:
     case.problem.method(settings.method)
     decisions = case.chosen_in(start) if start and start.found else None
-    objective = case.replay(decisions, settings.method).objective if decisions else None
+    quick = case.inputs.options().isdisjoint(case.problem.slow_replay)
+    objective = case.replay(decisions, settings.method).objective if decisions and quick else None
     return Task(case, settings, decisions, objective)
 
 
