@@ -170,6 +170,7 @@ class Model:
     def __init__(self) -> None:
         self.lower, self.upper, self.whole = np.zeros(0), np.zeros(0), np.zeros(0, np.bool_)
         self.constraints: list[Constraints] = []
+        self.implications: list[tuple[Ints, Constraints]] = []
         self.objective, self.sign = Linear.of(0), 1
 
     def continuous(self, size: int, *, lower: ArrayLike = 0, upper: ArrayLike = np.inf) -> Linear:
@@ -184,6 +185,10 @@ class Model:
     def add(self, *families: Constraints) -> None:
         self.constraints += families
 
+    def add_if(self, binaries: Linear, family: Constraints) -> None:
+        """Indicator constraints, where no big M is known: each row holds if its binary is 1. HiGHS has none."""
+        self.implications.append((binaries.columns, family))
+
     def minimise(self, objective: Linear) -> None:
         self.objective, self.sign = objective.sum(), 1
 
@@ -194,6 +199,7 @@ class Model:
         other = Model()
         other.lower, other.upper, other.whole = self.lower.copy(), self.upper.copy(), self.whole.copy()
         other.constraints, other.objective, other.sign = [*self.constraints], self.objective, self.sign
+        other.implications = [*self.implications]
         return other
 
     @property

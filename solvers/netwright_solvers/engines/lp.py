@@ -39,14 +39,20 @@ class Solution(NamedTuple):
 
 
 class LinearProgramme:
-    """A model without its integrality. Use `highs` to solve once, `glop` to solve again, and `pdlp` if it is huge."""
+    """A model without its integrality. Use `highs` to solve once, `glop` to solve again, and `pdlp` if it is huge.
+
+    With `whole`, HiGHS keeps the integrality and closes the gap altogether. That is for a replay, which has no search.
+    """
 
     def __init__(
         self,
         model: Model,
         backend: Literal["highs", "glop", "pdlp"] = "highs",
         options: Mapping[str, Any] = {},
+        *,
+        whole: bool = False,
     ) -> None:
+        self._whole = whole
         self._model, self._backend, self._options = model.copy(), backend, options
         self._scale, self._solver = protos.objective_scale(model), None
         self._rows = sum(len(family.lower) for family in model.constraints)
@@ -75,6 +81,8 @@ class LinearProgramme:
         given.time_limit.FromMilliseconds(1 + int(1000 * min(seconds, 1e8)))
         if self._backend == "glop":  # Presolve would throw the basis away.
             given.glop.use_preprocessing, given.glop.use_dual_simplex = False, True
+        if self._whole:
+            given.relative_gap_tolerance, given.absolute_gap_tolerance = 0, 1e-7
         protos.set_options(given, self._backend, self._options)
         with protos.reporting_errors():
             if self._solver is None:
@@ -86,7 +94,7 @@ class LinearProgramme:
                     return Solution(
                         model.objective.constant[0], nothing, np.zeros(self._rows), nothing, True, 0
                     )
-                proto = protos.model_proto(model, rows, self._scale, whole=False)
+                proto = protos.model_proto(model, rows, self._scale, whole=self._whole)
                 self._solver = solver.new(
                     BACK_ENDS[self._backend], proto, parameters_pb2.SolverInitializerProto()
                 )

@@ -24,6 +24,13 @@ def model_proto(model: Model, rows: Constraints, scale: float, *, whole: bool = 
     costs = joined([model.objective <= 0], size).matrix
     fill(proto.objective.linear_coefficients, costs.indices, scale * costs.data)
     fill_rows(proto.linear_constraints, proto.linear_constraint_matrix, rows, 0)
+    for binaries, family in model.implications:
+        matrix, lower, upper = joined([family], size)
+        for row, binary in enumerate(binaries.tolist()):
+            added = proto.indicator_constraints[len(proto.indicator_constraints)]
+            added.indicator_id, added.lower_bound, added.upper_bound = binary, lower[row], upper[row]
+            entries = slice(*matrix.indptr[row : row + 2])
+            fill(added.expression, matrix.indices[entries], matrix.data[entries])
     return proto
 
 

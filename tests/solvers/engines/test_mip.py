@@ -91,3 +91,20 @@ def test_numerical_trouble_is_not_taken_for_a_proof():
     assert (is_infeasible(ended("INFEASIBLE")), is_infeasible(ended("NO_SOLUTION_FOUND"))) == (True, False)
     with pytest.raises(SolverError, match="NUMERICAL_ERROR"):
         is_infeasible(ended("NUMERICAL_ERROR"))
+
+
+def test_an_indicator_constraint_holds_only_while_its_binary_is_set():
+    model = Model()
+    on, x = model.binaries(2), model.continuous(2, upper=10)
+    model.add_if(on, x <= [3, 8])
+    model.maximise(x + 5 * on)
+    outcome = solve_mip(Mip(model=model), minimising())
+    assert outcome.values.tolist() == pytest.approx([0, 1, 10, 8])
+
+
+def test_a_programme_can_keep_its_integrality():
+    model = Model()
+    x = model.integers(1)
+    model.add(2 * x <= 7)
+    model.maximise(x)
+    assert [LinearProgramme(model, whole=whole).solve().objective for whole in (False, True)] == [3.5, 3]
