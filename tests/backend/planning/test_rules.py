@@ -12,7 +12,7 @@ from tests.networks import roads
 def test_stored_rules_are_checked_kept_and_watched(database, name):
     store = Connection(database)
     store.import_network(name, roads())
-    with pytest.raises(InputError, match='no link has "zones". Did you mean "zone"'):
+    with pytest.raises(InputError, match=r'no link has "zones"\. Did you mean "zone"'):
         edits.revise(database, name, params={"rules": ["link.closed per zones at most 0"]})
     edits.revise(database, name, params={"rules": ["South: link.closed where zone=south at most 0"]})
     edits.revise(database, name, params={"rules": ["link.chosen at least 1"]}, add_rules=True)
