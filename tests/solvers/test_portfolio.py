@@ -90,3 +90,19 @@ def test_one_core_goes_to_what_closes_the_gap_in_an_order_that_repeats():
     assert order == turns("closing")
     assert order.count("closing") > 5 * order.count("idle") > 0
     assert order.count("model") >= 0.38 * len(order)
+
+
+def test_a_part_can_wait_for_the_work_of_the_others_but_not_for_ever():
+    search, woke = search_on(case_of("supply", sites("network", 8, "plane", 1))), []
+
+    def work():
+        for _ in range(100):
+            search.spend(0.02)
+
+    def wait(until):
+        search.wait_for(until)
+        woke.append(search.cores.work)
+
+    tasks = [lambda: wait(1.0), lambda: wait(9.0), work]
+    portfolio._side_by_side(search, [(task, Account(1.0)) for task in tasks])
+    assert woke == [pytest.approx(1.0, abs=0.2), pytest.approx(2.0)]

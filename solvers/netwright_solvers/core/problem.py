@@ -137,6 +137,9 @@ class Problem:
     """Besides rules, the options that only remove plans, and change no other plan's objective."""
     model_share: float = 1.0
     """The model's claim on the cores, beside those of the parts."""
+    model_delay: str | None = None
+    """For a model whose first LP is slow for its size: the `module:function` that gives, from the instance, the
+    seconds of work that the searches get first. If that is over half of the time, `auto` leaves the model out."""
     slow_replay: Collection[str] = ()
     """Options that make a replay a search in itself. An earlier plan is then left to the method to check."""
 

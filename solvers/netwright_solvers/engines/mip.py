@@ -47,6 +47,8 @@ class Mip:
     """Gives valid inequalities that a fractional solution may break."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """The back end's own parameters. For SCIP also `presolve`, `cuts` and `heuristics`: "off", "low" or "high"."""
+    effort: float = 1.0
+    """How many times longer than usual its iterations and nodes take, so that it gets no more than its share."""
 
 
 @dataclass(frozen=True)
@@ -203,7 +205,8 @@ class _Run:
 
     def _spend(self, iterations: int, nodes: float) -> None:
         size = self._nonzeros
-        work = 0.01 + 1e-5 * size + iterations * (2e-5 + 3e-9 * size) + nodes * (1e-3 + 2e-7 * size)
+        work = 0.01 + 1e-5 * size
+        work += self._mip.effort * (iterations * (2e-5 + 3e-9 * size) + nodes * (1e-3 + 2e-7 * size))
         work += nodes / NODES_A_SECOND if self._mip.backend == "cp-sat" else 0
         spent, self._work = max(0.0, work - self._work), max(work, self._work)
         self._search.spend(spent)

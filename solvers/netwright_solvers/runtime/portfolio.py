@@ -103,6 +103,11 @@ def _modelling(search: Search) -> list[Task]:
         nonzeros = _nonzeros(search)
         if nonzeros > min(MOST_NONZEROS, psutil.virtual_memory().available / 2 / BYTES_A_NONZERO):
             return False
+        if target := search.case.problem.model_delay:
+            delay = _function(search, target)(search.case.instance)
+            if delay > max(HEAD_START, search.settings.time_limit / 2):
+                return False
+            search.wait_for(delay)
         search.cores.defer(SECONDS_A_NONZERO * nonzeros)
         return not search.over
 
