@@ -66,6 +66,13 @@ PROJECTS = {
     "Fourth terminal": ("hexham t4 10; t4 harbour 10", 6, 520, {"earliest": "2029-01-01"}),
     "Channel dredging": ("harbour ships 12", 3, 160, {"earliest": "2028-07-01"}),
 }
+# A link lies on the corridor of the place that it leaves.
+CORRIDORS = {
+    "Gunnedah line": "narrabri maules-creek boggabri werris-creek ardglen",
+    "Ulan line": "ulan wilpinjong bylong mangoola denman",
+    "Main line": "mount-arthur muswellbrook mount-owen hvo ravensworth mount-thorley whittingham maitland",
+    "Port": "hexham kooragang ncig carrington t4 harbour",
+}
 PARAMS = {
     "source": list(MINES),
     "sink": "ships",
@@ -90,7 +97,14 @@ ABOUT = (
 
 def links_in(text: str) -> Iterable[dict[str, str]]:
     for source, target, capacity in (part.split() for part in text.split(";")):
-        yield {"source": source, "target": target, "directed": "true", "capacity": capacity}
+        [corridor] = (name for name, places in CORRIDORS.items() if source in places.split())
+        yield {
+            "source": source,
+            "target": target,
+            "directed": "true",
+            "capacity": capacity,
+            "corridor": corridor,
+        }
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import product
 
 from netwright_solvers.core.network import Network
+from tests.solvers import rules
 
 OPTIONS = (
     *("duration", "crews", "budget", "earliest", "after", "project", "excludes", "discount", "terminals"),
@@ -101,8 +102,12 @@ def maximum_flow(links, nodes, params):
     return min(cuts)
 
 
-def best_objective(links, nodes, params):
-    """None if no schedule keeps the rules."""
+def mixture(seed, options=OPTIONS):
+    return tuple(option for option in options if random.Random(f"{seed}{option}").random() < 0.4)
+
+
+def best_objective(links, nodes, params, ruled=None):
+    """None if there is no schedule. `ruled` is the same network with rules."""
     new = [link for link in links if link["candidate"]]
     horizon = params.get("horizon") or sum(link["duration"] for link in new) + 1
     job = {link["id"]: link.get("project") or link["id"] for link in new}
@@ -147,8 +152,17 @@ def best_objective(links, nodes, params):
             for t in range(1, horizon + 1)
         )
 
+    def keeps_rules(start):
+        at = [start.get(job.get(link["id"])) for link in links]
+        ends = [s and s + duration[job[link["id"]]] for s, link in zip(at, links, strict=True)]
+        return rules.keeps(ruled, {"link.built": at}) and all(
+            rules.keeps(ruled, {"link.under_way": [s and s <= t < e for s, e in zip(at, ends, strict=True)]})
+            for t in range(1, horizon + 1)
+        )
+
     schedules = [{}]
     for name in jobs:
         longer = (start | ({name: at} if at else {}) for start in schedules for at in choices(name))
         schedules = list(filter(within_means, longer))
-    return max(map(objective, filter(in_order, schedules)), default=None)
+    ranked = sorted(filter(in_order, schedules), key=objective, reverse=True)
+    return next((objective(start) for start in ranked if ruled is None or keeps_rules(start)), None)

@@ -48,6 +48,28 @@ def test_a_pinned_date_means_its_period_and_as_of_the_next_to_begin():
     assert (links["x"]["start"], links["y"]["start_date"]) == (1, date(2027, 7, 1))
 
 
+@pytest.mark.parametrize("method", ["auto", "model"])
+@pytest.mark.parametrize(("begun", "flow"), [("2026-10-01", [0, 0, 2, 4]), ("2026-08-15", [0, 2, 4, 5])])
+def test_work_begun_before_the_start_holds_its_crew_for_the_time_left(begun, flow, method):
+    network = chain(y={"pin_build_start": begun, "duration": 3, "cost": 99}, z={"after": "y"})
+    plan = solve_here("build", network, QUARTERS | {"horizon": 4, "budget": 1}, method=method)
+    assert (plan.status, plan.summary["flow"]) == ("optimal", flow)
+    assert (plan.links["y"]["start_date"], plan.links["y"]["crew"]) == (date.fromisoformat(begun), 1)
+
+
+@pytest.mark.parametrize("method", ["auto", "model"])
+def test_work_finished_before_the_start_is_ready_and_needs_no_crew(method):
+    network = chain(y={"pin_build_start": "2020-01-01"}, x={"pin_build_start": "2021-01-01", "after": "y"})
+    plan = solve_here("build", network, QUARTERS, method=method)
+    assert (plan.status, plan.summary["flow"]) == ("optimal", [4, 5, 5, 5])
+    assert (plan.links["x"]["ready"], plan.links["x"]["crew"]) == (1, None)
+
+
+def test_as_of_without_pinned_work_warns_that_everything_starts_again():
+    assert "nothing has started" in solve_here("build", chain(), {"as_of": 2}).warnings[0]
+    assert not solve_here("build", chain(x={"pin_build_start": 1}), {"as_of": 2}).warnings
+
+
 def test_today_is_resolved_to_the_start_of_a_period():
     given = {"source": "s", "sink": "t", "start_date": "2020-01-01", "period": "year", "as_of": "today"}
     params = BuildParameters.check(given)
@@ -102,3 +124,12 @@ def test_the_example_is_proven_in_a_child_process():
     plan = solve(Case.of(PROBLEM, network, {}), Settings())
     assert (plan.status, plan.warnings) == ("optimal", ())
     assert plan.objective == pytest.approx(621.34416)
+
+
+def test_the_example_is_proven_with_one_build_at_a_time_on_each_corridor():
+    plan = solve_here(
+        "build", netwright.read("example:coal-chain"), {"rules": "link.under_way per corridor at most 1"}
+    )
+    assert plan.status == "optimal"
+    assert plan.objective < 621.344
+    assert [rule["total"] for rule in plan.summary["rules"]] == [1] * 4

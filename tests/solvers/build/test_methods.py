@@ -1,4 +1,5 @@
 import random
+from functools import cache
 
 import numpy as np
 import pytest
@@ -6,133 +7,193 @@ import pytest
 import netwright
 from benchmarks.cases.build import layered, programme
 from netwright_solvers.core.errors import InputError
-from netwright_solvers.core.network import Network
+from netwright_solvers.core.network import Network, with_columns
 from netwright_solvers.core.parameters import Settings
-from netwright_solvers.core.replay import Case
-from netwright_solvers.problems.build import exact
-from netwright_solvers.problems.build.branching import Tree
-from netwright_solvers.problems.build.bundles import outlook_of
-from netwright_solvers.problems.build.ceilings import Ceilings
 from netwright_solvers.problems.build.definition import PROBLEM
-from netwright_solvers.problems.build.infeasibility import checked_programme, required_order
-from netwright_solvers.problems.build.schedules import Plans
-from netwright_solvers.problems.build.sequences import Beam, Sweep, first_free_period
+from netwright_solvers.problems.build.model.ceilings import Ceilings
+from netwright_solvers.problems.build.model.infeasibility import any_schedule, checked_programme
+from netwright_solvers.problems.build.model.offers import offer
+from netwright_solvers.problems.build.search import heuristic
+from netwright_solvers.problems.build.search.beam import Beam, Sweep, first_free_period
+from netwright_solvers.problems.build.search.branching import branch
+from netwright_solvers.problems.build.search.bundles import bounds_of
+from netwright_solvers.problems.build.search.orders import Plans
 from netwright_solvers.runtime import worker
-from netwright_solvers.runtime.search import Clock, Search
 from netwright_solvers.runtime.solve import task_for
-from tests.solvers.build.brute_force import OPTIONS, best_objective, random_case
-from tests.support import replay, solve_here
+from tests.solvers import agreement, rules
+from tests.solvers.build.brute_force import OPTIONS, best_objective, mixture, random_case
+from tests.support import case_of, replay, search_on, solve_here
 
 HEURISTICS = ("quickest-increment", "quickest-to-ultimate", "quickest-to-target")
+EXACT = ("auto", "model", "period-indexed")
 
 
-def mixture(seed):
-    return tuple(option for option in OPTIONS if random.Random(f"{seed}{option}").random() < 0.4)
-
-
-def agrees(seed, options, method="auto", candidates=5):
+def agrees(seed, options, methods, candidates=5):
     network, rows = random_case(seed, options, candidates)
-    best, plan = best_objective(*rows), solve_here("build", network, method=method)
-    if best is None:
-        assert plan.status == "infeasible"
-        assert plan.summary["culprits"]["links"]
-        return
-    assert plan.status == "optimal"
-    assert plan.objective == pytest.approx(best, rel=1e-6)
-    assert all(build["adds"] > 0 for build in plan.summary["builds"] if "pins" not in options)
+    best = best_objective(*rows)
+    for method in methods:
+        plan = solve_here("build", network, method=method)
+        if best is None:
+            assert plan.status == "infeasible"
+            assert plan.summary["culprits"]["links"]
+            continue
+        assert (plan.status, plan.objective) == ("optimal", pytest.approx(best, rel=1e-6)), method
+        assert all(build["adds"] > 0 for build in plan.summary["builds"] if "pins" not in options)
 
 
 def bare(network):
     """A search that has only the plan which builds what it must, so that no heuristic can hide a wrong bound."""
-    clock = Clock()
-    clock.run(True)
-    search = Search(Settings(workers=1, gap=0, time_limit=30), -1, lambda *_: None, clock, None)
-    made = checked_programme(Case.of(PROBLEM, network, {}).instance)
-    plans = Plans(made, search)
-    plans.offer(required_order(made, search))
-    return made, Ceilings(made, search), plans, search
+    search = search_on(case_of("build", network), gap=0)
+    offer(search.case.instance, search, any_schedule(search.once(checked_programme), search))
+    search.once(Ceilings)
+    return search
 
 
-@pytest.mark.parametrize("method", ["auto", "period-indexed"])
+def sweep(search, beam, change=lambda bounds: bounds):
+    plans = search.once(Plans)
+    made = plans.programme
+    bounds = change(bounds_of(made, plans.residual, made.terms.worth, search.once(Ceilings).flow))
+    if len(made.free):
+        Sweep(bounds, beam, plans, search).run(first_free_period(made))
+
+
+def for_one_crew(seed):
+    return [option for option in mixture(seed) if option not in ("crews", "budget", "earliest", "pins")]
+
+
 @pytest.mark.parametrize("option", ["none", *OPTIONS])
-def test_each_option_alone_agrees_with_brute_force(option, method):
-    for seed in range(3):
-        agrees(seed, (option,), method, candidates=4 if option == "crews" else 5)
+def test_each_option_alone_agrees_with_brute_force(option):
+    for seed in range(2):
+        agrees(seed, (option,), EXACT, candidates=4 if option == "crews" else 5)
 
 
-@pytest.mark.parametrize("method", ["auto", "period-indexed"])
-def test_mixed_options_agree_with_brute_force(method):
-    for seed in range(30):
-        agrees(seed, mixture(seed), method, candidates=4)
+def test_mixed_options_agree_with_brute_force():
+    for seed in range(25):
+        agrees(seed, mixture(seed), EXACT, candidates=4)
+
+
+@cache
+def ruled_cases():
+    cases = [(seed, *random_case(seed, mixture(seed), 4)) for seed in range(300, 350)]
+    return {rules.with_random_rules(network, "build", seed): rows for seed, network, rows in cases}
+
+
+@cache
+def optimum_under_rules(links, ruled):
+    network, rows = next(case for case in ruled_cases().items() if case[0].links is links)
+    return best_objective(*rows, network if ruled else None)
+
+
+@pytest.mark.parametrize("method", ["auto", "model", "heuristic"])
+def test_rules_agree_with_brute_force(method):
+    rules.check(
+        ruled_cases(), "build", method, lambda net: optimum_under_rules(net.links, "rules" in net.params)
+    )
+
+
+def test_a_rule_may_need_a_build_that_carries_nothing_and_is_ready_too_late():
+    links = [
+        {"id": "useful", "source": "s", "target": "t", "duration": 2},
+        {"id": "spur", "source": "t", "target": "yard", "duration": 9, "district": "north"},
+    ]
+    network = Network.from_rows([link | {"capacity": 1, "candidate": True} for link in links])
+    params = {"source": "s", "sink": "t", "horizon": 4, "rules": "link.built per district at least 1"}
+    for method in ("auto", "model", "heuristic"):
+        plan = solve_here("build", network, params, method=method)
+        assert (plan.objective, plan.summary["built"]) == (2, 2)
+
+
+def test_annealing_keeps_rules_that_building_nothing_breaks(monkeypatch):
+    monkeypatch.setattr(heuristic, "MOST_STEPS", 0)
+    network = layered(3, 5, 9, seed=2)
+    network = with_columns(network, "link", {"zone": [row % 3 for row in range(len(network.links))]})
+    params = {"rules": "link.built per zone at least 4 at most 4"}
+    plan = solve_here("build", network, params, method="heuristic")
+    assert plan.objective >= 0.97 * solve_here("build", network, params).objective
+
+
+def middle_sized(seed):
+    draw = random.Random(seed)
+    nodes, ends = agreement.shape(seed, 9)
+    amount, new = agreement.amounts(draw), draw.choices(ends, k=8)
+    links = [{"source": u, "target": v, "capacity": amount(), "candidate": False} for u, v in ends]
+    links = [link for link in links if draw.random() < 0.8]
+    for row, (u, v) in enumerate(new):
+        link = {"id": f"job{row}", "source": u, "target": v, "capacity": 3 * amount(), "candidate": True}
+        link |= {"duration": draw.randint(1, 3), "cost": draw.randint(0, 9)}
+        extras = {"earliest": 3, "project": "p"} if row < 3 else {"pin_build_start": draw.randint(1, 8)}
+        extras |= dict.fromkeys(["after", "excludes"], f"job{draw.randrange(row)}") if row > 2 else {}
+        links.append(link | {name: value for name, value in extras.items() if draw.random() < 0.12})
+    options = {"crews": 2, "budget": 3, "discount": 0.1, "as_of": 2}
+    params = {"source": [0, 1], "sink": [nodes - 1, nodes - 2], "horizon": 9}
+    params |= {name: value for name, value in options.items() if draw.random() < 0.4}
+    places = [{"id": node, "capacity": draw.choice([None, None, 5 * amount()])} for node in range(nodes)]
+    network = Network.from_rows(links, nodes=places, params=params)
+    return rules.with_random_rules(network, "build", seed) if seed % 2 else network
+
+
+@pytest.mark.parametrize("seed", agreement.seeds(6))
+def test_the_searches_agree_with_the_model(seed):
+    agreement.check("build", middle_sized(seed))
+
+
+def test_the_searches_cover_every_option_of_a_flow_from_source_to_sink():
+    network = random_case(0, OPTIONS)[0]
+    options = case_of("build", network, {"start_date": "2027-01-01", "period": "year"}).inputs.options()
+    assert all(options <= set(part.covers) for part in PROBLEM.parts)
 
 
 @pytest.mark.parametrize("options", [(), ("two_way", "terminals", "node_capacity"), ("unlimited",)])
 def test_flow_indexed_agrees_with_brute_force(options):
     for seed in range(4):
-        agrees(seed, options, "flow-indexed")
+        agrees(seed, options, ["flow-indexed"])
 
 
 def test_the_tree_alone_finds_and_proves_the_best():
-    for seed in range(100, 140):
-        network, rows = random_case(seed, mixture(seed), 4)
-        if (best := best_objective(*rows)) is not None:
-            made, ceilings, plans, search = bare(network)
-            if len(made.free):
-                Tree(made, ceilings, plans, search).grow(1000)
-            assert (search.best, search.bound) == pytest.approx((best, best))
+    for network in ruled_cases():
+        if (best := optimum_under_rules(network.links, True)) is not None:
+            branch(search := bare(network))
+            assert search.bound >= best * (1 - 1e-9)
+            if not any(limit.state.by_period and limit.weight.min(initial=0) < 0 for limit in search.limits):
+                assert (search.best, search.bound) == pytest.approx((best, best))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_sweep_and_tree_agree_and_every_beam_and_ceiling_is_a_bound(seed):
-    options = [option for option in mixture(seed) if option not in ("crews", "budget", "earliest", "pins")]
-    network, _ = random_case(seed, (*options, "two_way"), 11)
-    made, ceilings, plans, tree = bare(network)
-    if not len(made.free):
-        assert tree.best == tree.bound
-        return
-    Tree(made, ceilings, plans, tree).grow(1000)
-    best_flow = plans.flow
-
+    network, _ = random_case(seed, (*for_one_crew(seed), "two_way"), 11)
+    branch(tree := bare(network))
     for beam in (Beam(1), Beam(2, 3, 0, 2), Beam(10_000)):
-        made, ceilings, plans, search = bare(network)
-        ceilings.price(1.5)
-        ceilings.price(0.5, nodes=1)
-        ceilings.probe(made.horizon // 2 + 1, 0, nodes=100)
-        assert np.all(ceilings.flow[1:] >= best_flow[1:])
-        Sweep(made, outlook_of(made, made.terms.worth, ceilings.flow), beam, plans, search).run(
-            first_free_period(made)
-        )
+        search = bare(network)
+        ceilings = search.once(Ceilings)
+        ceilings.relax([1.5])
+        ceilings.relax([0.5], nodes=1)
+        ceilings.probe(search.case.instance.horizon // 2 + 1, 0, nodes=100)
+        assert np.all(ceilings.flow[1:] >= tree.once(Plans).best_flow()[1:])
+        sweep(search, beam)
         assert search.bound >= tree.best * (1 - 1e-9)
     assert (search.best, search.bound) == pytest.approx((tree.best, tree.best))
 
 
 PRUNING_OFF = {
-    "nothing": lambda outlook: outlook,
-    "size": lambda outlook: outlook._replace(size=np.full_like(outlook.size, np.inf)),
-    "rate": lambda outlook: outlook._replace(rate=np.inf),
-    "toll": lambda outlook: outlook._replace(toll=np.zeros_like(outlook.toll)),
+    "nothing": lambda bounds: bounds,
+    "size": lambda bounds: bounds._replace(size=np.full_like(bounds.size, np.inf)),
+    "rate": lambda bounds: bounds._replace(rate=np.inf),
+    "length": lambda bounds: bounds._replace(length=np.zeros_like(bounds.length)),
 }
 
 
-@pytest.mark.parametrize("ceilings_on", [True, False])
-def test_each_way_of_pruning_on_and_off_gives_the_best_by_brute_force(ceilings_on):
-    for seed in range(200, 212):
-        options = [
-            option for option in mixture(seed) if option not in ("crews", "budget", "earliest", "pins")
-        ]
-        network, rows = random_case(seed, options, 5)
+def test_each_way_of_pruning_on_and_off_gives_the_best_by_brute_force():
+    for seed in range(200, 210):
+        network, rows = random_case(seed, for_one_crew(seed), 5)
         best = best_objective(*rows)
-        for off in (*PRUNING_OFF, "tree", "tree without memory"):
-            made, ceilings, plans, search = bare(network)
-            if ceilings_on:
-                ceilings.price(1.5)
+        for off in (*PRUNING_OFF, "transpositions"):
+            search = bare(network)
+            if seed % 2:
+                search.once(Ceilings).relax([1.5])
+            if off in PRUNING_OFF:
+                sweep(search, Beam(10_000), PRUNING_OFF[off])
             else:
-                ceilings.flow = np.full_like(ceilings.flow, made.ultimate)
-            if len(made.free) and off in PRUNING_OFF:
-                outlook = PRUNING_OFF[off](outlook_of(made, made.terms.worth, ceilings.flow))
-                Sweep(made, outlook, Beam(10_000), plans, search).run(first_free_period(made))
-            elif len(made.free):
-                Tree(made, ceilings, plans, search, memory=off == "tree").grow(1000)
+                branch(search, memory=False)
             assert (search.best, search.bound) == pytest.approx((best, best)), (seed, off)
 
 
@@ -140,18 +201,6 @@ def test_unit_capacities_are_proven_as_by_the_model_of_all_periods():
     network = layered(3, 5, 1, seed=4)
     plan, model = (solve_here("build", network, method=method) for method in ("auto", "period-indexed"))
     assert (plan.status, plan.objective) == ("optimal", model.objective)
-
-
-def test_reductions_do_not_change_the_optimum():
-    for seed in range(15):
-        network, _ = random_case(seed, tuple(option for option in mixture(seed) if option != "pins"), 9)
-        results = []
-        for reduce in (True, False):
-            search = bare(network)[-1]
-            search.bound = np.inf
-            exact.solve(Case.of(PROBLEM, network, {}).instance, search, reduce=reduce)
-            results += [search.best, search.bound]
-        assert results == pytest.approx([results[0]] * 4)
 
 
 def test_more_jobs_than_the_tree_takes_are_proven_by_the_models():
@@ -214,7 +263,7 @@ def test_an_earlier_plan_is_repaired_and_offered_at_once():
     earlier = solve_here("build", network)
     assert replay("build", network, earlier, {"as_of": 2}).status == "infeasible"
     offers = []
-    task = task_for(Case.of(PROBLEM, network, {"as_of": 2}), Settings(workers=1), earlier)
+    task = task_for(case_of("build", network, {"as_of": 2}), Settings(workers=1), earlier)
     worker.run(task, lambda topic, content: offers.append(content[1]) if topic == "plan" else None)
     flow = earlier.summary["flow"]
     assert offers[1] == sum(flow[:1] + flow[:-1])

@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from netwright_solvers.core.parameters import ProblemParameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
+from netwright_solvers.core.problem import Attribute, Decision, Method, Part, Problem, State, own_methods
 from netwright_solvers.core.values import DATE, FLAG, IDS, LIMIT, NON_NEGATIVE, POSITIVE_WHOLE, TEXT, WHOLE
 from netwright_solvers.problems.build.periods import (
     MOMENT,
@@ -77,6 +77,13 @@ class BuildParameters(ProblemParameters):
         return Calendar(self.start_date, self.period) if self.start_date and self.period else None
 
 
+OPTIONS = {
+    *("horizon", "crews", "budget", "discount", "start_date", "period", "as_of", "node.capacity"),
+    *("link.candidate", "link.duration", "link.cost", "link.earliest", "link.after", "link.project"),
+    *("link.excludes", "link.pin_build_start"),
+}
+"""With these, more links never carry less and an earlier start is never worse, so some order of the jobs is best."""
+
 PROBLEM = Problem(
     name="build",
     question="What should be built when?",
@@ -112,6 +119,16 @@ PROBLEM = Problem(
             together="project",
         ),
     ),
+    parts=(
+        Part("search.heuristic:first_plans", covers={*OPTIONS, "rules"}, stage="first"),
+        Part("search.bounding:first_bounds", covers={*OPTIONS, "rules"}, stage="first"),
+        Part("search.beam:solve", covers=OPTIONS, share=4),
+        Part("search.branching:solve", covers={*OPTIONS, "rules"}, share=4),
+        Part("search.annealing:solve", covers={*OPTIONS, "rules"}, parallel=True),
+        Part("search.bounding:solve", covers={*OPTIONS, "rules"}),
+    ),
+    model_share=0.3,
+    model_delay="model:delay",
     figures={
         "total_flow": "Flow over all periods",
         "baseline_total_flow": "The same, building nothing",
@@ -121,11 +138,10 @@ PROBLEM = Problem(
         "cost": "Cost",
     },
     methods={
-        "auto": Method(
-            "exact:solve", "A search over orders of building, bounded period by period.", published=False
-        ),
-        "heuristic": Method(
-            "heuristic:solve", "A greedy order, then annealing.", exact=False, published=False
+        **own_methods(
+            auto="The model, and searches over orders of building that are bounded period by period.",
+            heuristic="A greedy order, then annealing.",
+            model="A time-indexed timetable, with a flow for each period.",
         ),
         "period-indexed": Method("published:period_indexed", "One flow for each period (IMFP¹)."),
         "flow-indexed": Method("published:flow_indexed", "One flow for each unit of growth (IMFP²)."),

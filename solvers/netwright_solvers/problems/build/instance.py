@@ -23,6 +23,7 @@ class Instance:
     jobs: tuple[Job, ...]
     job_of: Ints
     """Each arc's job, or -1 if it exists."""
+    job_of_link: Ints
     horizon: int
     crews: int
     budget: Fraction | None
@@ -39,6 +40,9 @@ class Instance:
 
     def day(self, period: int) -> date | None:
         return self.calendar.first_day(period) if self.calendar else None
+
+    def start_day(self, job: int, start: int) -> date | None:
+        return self.jobs[job].begun or self.day(start)
 
     def when(self, period: int) -> str:
         day = self.day(period) if period <= self.horizon else None
@@ -70,6 +74,12 @@ def load(inputs: Inputs[BuildParameters]) -> Instance:
         inputs.warnings.append(
             f"as_of is period {as_of} and the horizon is {horizon}, so no new build can be ready in time."
         )
+    open_before = [job for job in jobs if as_of and (job.pin or job.earliest) < as_of and not job.barred]
+    if open_before and not any(job.pin for job in open_before):
+        inputs.warnings.append(
+            f"as_of is period {as_of} and no work is pinned before it, so the plan assumes that nothing has "
+            "started. Pin the starts of the work that is under way or done."
+        )
     if params.budget is not None and jobs and not any(job.cost for job in jobs):
         inputs.warnings.append("The budget limits nothing, as no candidate has a cost.")
     return Instance(
@@ -78,6 +88,7 @@ def load(inputs: Inputs[BuildParameters]) -> Instance:
         graph=graph,
         jobs=jobs,
         job_of=job_of[graph.link],
+        job_of_link=job_of[:-1],
         horizon=horizon,
         crews=min(params.crews, len(jobs)),
         budget=None if params.budget is None else Fraction(repr(params.budget)) / cost.unit,

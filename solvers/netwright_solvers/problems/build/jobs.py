@@ -12,6 +12,9 @@ from netwright_solvers.core.tables import Flags, Ints
 from netwright_solvers.problems.build.definition import BuildParameters
 from netwright_solvers.problems.build.periods import MOST_PERIODS, NEVER, NO_CALENDAR
 
+LONG_AGO = date(100, 1, 1)
+"""Some programs write the year 1 for an unknown date, and its period might begin before any date."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
@@ -21,6 +24,9 @@ class Job:
     links: tuple[int, ...]
     duration: int
     cost: int
+    begun: date | None
+    """The day on which it started, if before period 1. It is then paid for, and pinned to period 1 with the
+    duration that it has left, which may be 0."""
     earliest: int
     after: tuple[int, ...]
     excludes: tuple[int, ...]
@@ -45,8 +51,9 @@ def jobs_of(inputs: Inputs[BuildParameters], candidate: Flags, cost: Ints) -> tu
         members.setdefault(leader[row], []).append(row)
     name = {job: project[job] or ids[job] for job in members}
 
-    waits, rivals = _named(inputs, "after", rows), _named(inputs, "excludes", rows)
+    waits, rivals = links_named(inputs, "after", rows), links_named(inputs, "excludes", rows)
     earliest, pins = _earliest(inputs, rows), _pins(inputs, candidate)
+    as_given = inputs.pins("link", "start")
     after: dict[int, set[int]] = {job: set() for job in members}
     excludes: dict[int, set[int]] = {job: set() for job in members}
     barred = {}
@@ -59,33 +66,35 @@ def jobs_of(inputs: Inputs[BuildParameters], candidate: Flags, cost: Ints) -> tu
         if existing := [ids[other] for other in rivals[row] if not candidate[other]]:
             barred[job] = f'is an alternative to "{existing[0]}", which exists'
             inputs.warnings.append(f'"{name[job]}" cannot be built: it {barred[job]}.')
-    pin = {}
+    pin: dict[int, int | None] = {}
     for job, links in members.items():
         if job in excludes[job]:
             inputs.fault("link", [job], f'"{name[job]}" excludes itself; name only its alternatives.')
         given = {pins[row] for row in links if row in pins}
         if len(given) > 1:
-            each = listing(f"{ids[row]} at {pins[row] or NEVER}" for row in links if row in pins)
+            each = listing(f"{ids[row]} at {as_given[row]}" for row in links if row in pins)
             inputs.faults.append(
                 f'The project "{name[job]}" is one job, but its pins differ: {each}. Keep one.'
             )
-        pin[job] = min(given, default=None)
-        if pin[job] == 0:
+        pin[job] = given.pop() if given else None
+        if any(pins.get(row, 1) is None for row in links):
             barred[job] = f'is pinned to "{NEVER}"'
     inputs.raise_faults()
 
     order = _in_order(after, name)
     place = {job: index for index, job in enumerate(order)}
+    elapsed = {job: 1 - at for job, at in pin.items() if at is not None and at < 1}
     return tuple(
         Job(
             name=name[job],
             links=tuple(members[job]),
-            duration=max(duration[row] for row in members[job]),
-            cost=int(cost[members[job]].sum()),
+            duration=max(0, max(duration[row] for row in members[job]) - elapsed.get(job, 0)),
+            cost=0 if job in elapsed else int(cost[members[job]].sum()),
+            begun=min(as_given[row] for row in members[job] if row in pins) if job in elapsed else None,
             earliest=max(earliest.get(row, 1) for row in members[job]),
             after=tuple(sorted(place[other] for other in after[job])),
             excludes=tuple(sorted(place[other] for other in excludes[job])),
-            pin=pin[job] or None,
+            pin=1 if job in elapsed else pin[job],
             barred=barred.get(job),
         )
         for job in order
@@ -100,7 +109,7 @@ def _in_order(after: dict[int, set[int]], name: dict[int, str]) -> list[int]:
         raise InputError(f'The precedences form a cycle: {cycle}. Remove one of them from "after".') from None
 
 
-def _named(inputs: Inputs[BuildParameters], attribute: str, rows: list[int]) -> dict[int, list[int]]:
+def links_named(inputs: Inputs[BuildParameters], attribute: str, rows: list[int]) -> dict[int, list[int]]:
     """The links that each candidate names, by id or else by project."""
     known: dict[str, list[int]] = {}
     for row, project in enumerate(inputs.values("link", "project")):
@@ -128,16 +137,15 @@ def _earliest(inputs: Inputs[BuildParameters], rows: list[int]) -> dict[int, int
     return periods
 
 
-def _pins(inputs: Inputs[BuildParameters], candidate: Flags) -> dict[int, int]:
-    """The pinned period by link; 0 for never."""
+def _pins(inputs: Inputs[BuildParameters], candidate: Flags) -> dict[int, int | None]:
+    """The pinned period by link: None for never, and 0 or less for a date before start_date."""
     given, calendar = inputs.pins("link", "start"), inputs.params.calendar
     existing = [row for row in given if not candidate[row]]
     inputs.fault("link", existing, "its start is pinned, but it is not a candidate; remove the pin.")
-    periods = {row: 0 if pin == NEVER else pin for row, pin in given.items() if not isinstance(pin, date)}
+    periods = {row: None if pin == NEVER else pin for row, pin in given.items() if not isinstance(pin, date)}
     dated = [row for row in given if row not in periods]
-    if bad := [row for row in dated if not calendar or given[row] < calendar.start]:
-        why = f"that is before start_date, {calendar.start}; move one of them" if calendar else NO_CALENDAR
-        inputs.fault("link", bad, f"its start is pinned to {given[bad[0]]}; {why}.")
-    elif calendar:
-        periods |= {row: calendar.containing(given[row]) for row in dated}
+    if calendar:
+        return periods | {row: calendar.containing(max(given[row], LONG_AGO)) for row in dated}
+    if dated:
+        inputs.fault("link", dated, f"its start is pinned to {given[dated[0]]}; {NO_CALENDAR}.")
     return periods

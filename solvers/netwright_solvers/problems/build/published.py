@@ -1,41 +1,50 @@
 """The models and heuristics of Kalinowski, Matsypura and Savelsbergh (2015)."""
 
 import numpy as np
-from ortools.math_opt.python import mathopt
 
 from netwright_solvers.core.errors import InputError
 from netwright_solvers.core.values import figure
-from netwright_solvers.engines.terms import solve_mip
-from netwright_solvers.problems.build.flows import flow_with, no_flow
-from netwright_solvers.problems.build.formulation import LevelModel, PeriodModel, carry_flow, scale_of
-from netwright_solvers.problems.build.infeasibility import checked_programme, required_order
+from netwright_solvers.engines.linear import Model
+from netwright_solvers.engines.mip import Mip, solve_mip
+from netwright_solvers.problems.build.evaluation.throughput import Throughput
 from netwright_solvers.problems.build.instance import Instance
-from netwright_solvers.problems.build.programme import Programme
-from netwright_solvers.problems.build.schedules import Plans
-from netwright_solvers.runtime.search import Search
+from netwright_solvers.problems.build.model.flows import Levels, carry, carry_in_each_period
+from netwright_solvers.problems.build.model.infeasibility import any_schedule, checked_programme
+from netwright_solvers.problems.build.model.offers import offer
+from netwright_solvers.problems.build.model.programme import Programme
+from netwright_solvers.problems.build.model.timetable import Timetable
+from netwright_solvers.problems.build.search.orders import Plans
+from netwright_solvers.runtime.search import Search, Subsearch
 
 MOST_VARIABLES = 2_000_000
 
 
 def period_indexed(instance: Instance, search: Search) -> None:
     """IMFP¹. With the paper's options its crew constraint is the paper's one build a period."""
-    programme = checked_programme(instance, reduce=False)
+    programme = checked_programme(instance, search, reduce=False)
     _check_size(programme, programme.horizon, "periods")
-    required = required_order(programme, search)
-    if required is not None:
-        plans = Plans(programme, search)
-        plans.offer(required)
-        PeriodModel(programme).solve(plans, search)
+    if (first := any_schedule(programme, search)) is not None:
+        offer(instance, search, first)
+        timetable = Timetable(programme, programme.free)
+        carry_in_each_period(timetable)
+        mip = Mip(
+            model=timetable.model,
+            backend="highs",
+            found=lambda values: offer(instance, search, timetable.schedule_at(values)),
+        )
+        solve_mip(mip, search, bounded=search.prove)
 
 
 def flow_indexed(instance: Instance, search: Search) -> None:
     """IMFP²."""
     programme, plans = _paper_problem(instance, search)
     search.refuse({"a horizon too short to build every candidate": instance.horizon <= len(instance.jobs)})
-    initial, unit = int(plans.flow[1]), float(instance.graph.unit)
+    initial, unit = _flow(programme, []), float(instance.graph.unit)
     _check_size(programme, programme.ultimate - initial, f"steps of {figure(unit)} in the flow")
     if programme.ultimate > initial:
-        LevelModel(programme, initial).solve(plans, search)
+        levels = Levels(programme, initial)
+        mip = Mip(model=levels.model, backend="highs", found=lambda at: plans.offer(levels.order_at(at)))
+        solve_mip(mip, search, bounded=search.prove)
     else:
         search.prove(search.best)
 
@@ -69,8 +78,8 @@ def _paper_problem(instance: Instance, search: Search) -> tuple[Programme, Plans
             "pins": any(job.pin for job in jobs),
         }
     )
-    programme = checked_programme(instance, reduce=False)
-    plans = Plans(programme, search)
+    programme = checked_programme(instance, search, reduce=False)
+    plans = Plans(instance, search)
     plans.offer(np.zeros(0, np.int64))
     return programme, plans
 
@@ -86,7 +95,7 @@ def _check_size(programme: Programme, flows: int, what: str) -> None:
 def _by_targets(instance: Instance, search: Search, targets: int) -> None:
     """The targets divide the growth evenly. A smallest set reaches each, in order of quickest increment."""
     programme, plans = _paper_problem(instance, search)
-    initial, order = int(plans.flow[1]), list[int]()
+    initial, order = _flow(programme, []), list[int]()
     for step in range(1, targets + 1):
         target = initial + (programme.ultimate - initial) * step // targets
         among = [job for job in programme.free.tolist() if job not in order]
@@ -117,22 +126,30 @@ def _fewest(
     largest: bool = False,
 ) -> list[int]:
     """MINARCS: the fewest links to add for this flow; if `largest`, such a set with the most flow."""
-    model, scale = mathopt.Model(), scale_of(programme)
-    built = {job: model.add_binary_variable() for job in among}
-    value = model.add_variable(lb=target / scale)
-    carry_flow(model, programme, {**dict.fromkeys(there, 1), **built}, value)
-    model.minimize(
-        mathopt.fast_sum(built.values()) - value * (largest * scale / (2 * programme.ultimate + 1))
-    )
-    while values := solve_mip(model, search, proves=False, seconds=search.remaining / 2).values:
-        chosen = [job for job in among if values[built[job]] > 0.5]
+    model, jobs = Model(), np.arange(len(programme.instance.jobs))
+    built = model.binaries(len(jobs), lower=np.isin(jobs, there), upper=np.isin(jobs, there + among))
+    value = model.continuous(1, lower=target / programme.scale)
+    carry(model, programme, built, value)
+    model.minimise(built[among].sum() - value * (largest * programme.scale / (2 * programme.ultimate + 1)))
+    while (values := solve_mip(Mip(model=model, backend="highs"), _HalfTheTime(search)).values) is not None:
+        chosen = [job for job, taken in zip(among, built[among].at(values), strict=True) if taken > 0.5]
         if _flow(programme, there + chosen) >= target:
             return chosen
         # The solver's tolerances let a trickle through a link that is not built.
-        model.add_linear_constraint(mathopt.fast_sum(built[job] for job in among if job not in chosen) >= 1)
+        model.add(built[np.setdiff1d(among, chosen)].sum() >= 1)
     return []
 
 
+class _HalfTheTime(Subsearch):
+    """One step must leave time for the others."""
+
+    def __init__(self, whole: Search) -> None:
+        super().__init__(whole, whole.case, lambda *_: None)
+
+    @property
+    def remaining(self) -> float:
+        return self.whole.remaining / 2
+
+
 def _flow(programme: Programme, jobs: list[int]) -> int:
-    wanted = np.isin(np.arange(len(programme.instance.jobs)), jobs)
-    return flow_with(programme.residual, no_flow(programme.residual), wanted)
+    return Throughput(programme.instance.graph).flow(np.isin(programme.instance.job_of, [-1, *jobs]))

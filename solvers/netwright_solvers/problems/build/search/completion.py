@@ -1,4 +1,4 @@
-"""For a set of jobs that are built: the most flow that each amount of further work could bring it to.
+"""Completion bounds by dynamic programming: for a set of built jobs, the most flow that further work could bring.
 
 More flow needs a job that crosses the set's minimum cut, so a set's row follows from those of the few sets
 with one such job more. Rows are worked out when they are first needed, and kept.
@@ -10,8 +10,8 @@ import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.kernels import kernel
-from netwright_solvers.problems.build.flows import Flow, Residual, flow_with
-from netwright_solvers.problems.build.programme import Programme
+from netwright_solvers.problems.build.model.programme import Programme
+from netwright_solvers.problems.build.search.max_flow import Flow, Residual, flow_with
 
 MOST_JOBS = 62
 """A set of jobs is the bits of one integer."""
@@ -22,11 +22,11 @@ SCATTER = 0x2545F4914F6CDD1D
 FULL, BUSY = -1, -2
 
 
-class Potential(NamedTuple):
+class Completions(NamedTuple):
     table: Ints
     """A hash table of rows; -1 where it is empty."""
     used: Ints
-    """The rows in use, and how many may be before the caller wants a look at the clock."""
+    """The rows in use, and how many may be before the caller reports its work."""
     jobs: Ints
     pending: Ints
     """By row, the jobs across its cut that it has yet to take in."""
@@ -41,14 +41,14 @@ class Potential(NamedTuple):
     total_work: int
 
 
-def potential_of(programme: Programme, total_work: int) -> Potential:
+def completions_of(programme: Programme, total_work: int) -> Completions:
     jobs, terms = programme.instance.jobs, programme.terms
     with_job, rivals = np.zeros((2, len(jobs)), np.int64)
     for job in programme.free.tolist():
         with_job[job] = np.bitwise_or.reduce(with_job[list(jobs[job].after)]) | 1 << job
         rivals[job] = sum(1 << other for other in jobs[job].excludes)
     rows = min(MOST_SETS, 2 ** len(jobs) + 1)
-    return Potential(
+    return Completions(
         table=np.full(4 << rows.bit_length(), -1),
         used=np.zeros(2, np.int64),
         jobs=np.empty(rows, np.int64),
@@ -72,40 +72,40 @@ def slot_of(table: Ints, sets: Ints, jobs: int) -> int:
 
 
 @kernel
-def new_row(potential: Potential, residual: Residual, flow: Flow, jobs: int) -> int:
-    row: int = potential.used[0]
-    potential.used[0] += 1
+def new_row(known: Completions, residual: Residual, flow: Flow, jobs: int) -> int:
+    row: int = known.used[0]
+    known.used[0] += 1
     wanted = np.zeros(len(flow.built), np.bool_)
     for job in range(len(wanted)):
         wanted[job] = jobs >> job & 1
-    potential.jobs[row], potential.flow[row], potential.pending[row] = (
+    known.jobs[row], known.flow[row], known.pending[row] = (
         jobs,
         flow_with(residual, flow, wanted),
         0,
     )
     for column in range(COLUMNS):
-        potential.most[row, column] = potential.flow[row]
+        known.most[row, column] = known.flow[row]
     # The flow's last search leaves the nodes on the source's side of the cut marked in `via`.
     for place in range(residual.job_first[0], len(residual.job_arcs)):
         arc = residual.job_arcs[place]
         job, tail = residual.job[arc], residual.head[residual.mate[arc]]
-        if potential.with_job[job] and not wanted[job] and flow.via[tail] >= 0 > flow.via[residual.head[arc]]:
-            potential.pending[row] |= 1 << job
+        if known.with_job[job] and not wanted[job] and flow.via[tail] >= 0 > flow.via[residual.head[arc]]:
+            known.pending[row] |= 1 << job
     return row
 
 
 @kernel
-def row_of(potential: Potential, residual: Residual, flow: Flow, wanted: int) -> int:
+def row_of(known: Completions, residual: Residual, flow: Flow, wanted: int) -> int:
     """The set's finished row; FULL if there is no room for it, BUSY if it needs another call."""
-    table, sets, pending, most = potential.table, potential.jobs, potential.pending, potential.most
+    table, sets, pending, most = known.table, known.jobs, known.pending, known.most
     stack, depth, row = np.full(MOST_JOBS + 2, wanted, np.int64), 0, FULL
     while depth >= 0:
         jobs = stack[depth]
         slot = slot_of(table, sets, jobs)
         if table[slot] < 0:
-            if potential.used[0] >= min(len(sets), potential.used[1]):
-                return FULL if potential.used[0] == len(sets) else BUSY
-            table[slot] = new_row(potential, residual, flow, jobs)
+            if known.used[0] >= min(len(sets), known.used[1]):
+                return FULL if known.used[0] == len(sets) else BUSY
+            table[slot] = new_row(known, residual, flow, jobs)
         row = table[slot]
         if not pending[row]:
             depth -= 1
@@ -113,12 +113,12 @@ def row_of(potential: Potential, residual: Residual, flow: Flow, wanted: int) ->
         job = 0
         while not pending[row] >> job & 1:
             job += 1
-        more, grains, work, clash = jobs | potential.with_job[job], 0, 0, 0
-        for other in range(len(potential.work)):
+        more, grains, work, clash = jobs | known.with_job[job], 0, 0, 0
+        for other in range(len(known.work)):
             if more >> other & 1:
-                work, clash = work + potential.work[other], clash | potential.rivals[other] & more
-                grains += 0 if jobs >> other & 1 else potential.work[other] // potential.grain
-        if not clash and work <= potential.total_work:
+                work, clash = work + known.work[other], clash | known.rivals[other] & more
+                grains += 0 if jobs >> other & 1 else known.work[other] // known.grain
+        if not clash and work <= known.total_work:
             child = table[slot_of(table, sets, more)]
             if child < 0 or pending[child]:
                 depth += 1

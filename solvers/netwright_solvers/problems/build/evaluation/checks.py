@@ -1,9 +1,12 @@
-"""The rules that a schedule must keep. Each check names the builds that break it."""
+"""What a schedule must keep to. Each check names the builds that break it."""
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from netwright_solvers.core.errors import count, listing
-from netwright_solvers.core.replay import Infeasible
+from netwright_solvers.core.replay import Decisions, Infeasible
+from netwright_solvers.core.tables import Ints
 from netwright_solvers.core.values import figure
 from netwright_solvers.problems.build.instance import Instance
 
@@ -28,6 +31,15 @@ def schedule_of(instance: Instance, starts: Sequence[int | None]) -> Schedule:
         if len({starts[row] for row in job.links}) > 1:
             raise broken(instance, f'The links of the project "{job.name}" must start together.', index)
     return {index: int(at) for index, job in enumerate(instance.jobs) if (at := starts[job.links[0]])}
+
+
+def starts_in(instance: Instance, decisions: Decisions) -> Ints:
+    """By job; 0 if it is not built."""
+    return np.array([decisions.links["start"][job.links[0]] or 0 for job in instance.jobs], np.int64)
+
+
+def decisions_of(instance: Instance, schedule: Schedule) -> Decisions:
+    return Decisions(links={"start": [schedule.get(job) for job in instance.job_of_link.tolist()]})
 
 
 def check_pins(instance: Instance, schedule: Schedule) -> None:
@@ -84,10 +96,12 @@ def check_budget(instance: Instance, schedule: Schedule) -> None:
 
 
 def assign_crews(instance: Instance, schedule: Schedule) -> dict[int, int]:
-    """Each job, in order of start, goes to the lowest-numbered crew that is free."""
+    """Each job, in order of start, goes to the lowest-numbered crew that is free. Finished work has none."""
     free, crew = [1] * instance.crews, {}
     for index in sorted(schedule, key=schedule.__getitem__):
         start = schedule[index]
+        if not instance.jobs[index].duration:
+            continue
         idle = next((number for number, since in enumerate(free) if since <= start), None)
         if idle is None:
             busy = [job for job, at in schedule.items() if at <= start < at + instance.jobs[job].duration]

@@ -13,24 +13,24 @@ from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.arcs import Arcs
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.paths import FAR, shortest_paths
-from netwright_solvers.problems.build.flows import Flow, Residual, flow_with, plain, send
 from netwright_solvers.problems.build.graph import SINK, SOURCE
-from netwright_solvers.problems.build.programme import Programme, Terms
+from netwright_solvers.problems.build.model.programme import Programme, Terms
+from netwright_solvers.problems.build.search.max_flow import Flow, Residual, flow_with, plain, send
 
 
-class Outlook(NamedTuple):
-    """What the future can hold. Arrays by period end one past the last period that counts."""
+class Bounds(NamedTuple):
+    """What the completion bounds are made of. Arrays by period end one past the last period that counts."""
 
     worth: Floats
     ceiling: Floats
     """By period, a flow that no schedule exceeds."""
-    hope: Floats
+    remainder: Floats
     """By period, what the ceilings from then on add up to."""
     size: Floats
     """By job, the most that a bundle with it adds to the flow."""
     rate: float
     """The most that the flow can grow for each period of work."""
-    toll: Ints
+    length: Ints
     """By job, its duration; or 0 where a bundle might count it twice."""
     backward: Arcs
     """The residual network reversed, with its arcs for links."""
@@ -47,7 +47,7 @@ class Found(NamedTuple):
     rank: Floats
 
 
-class Sieve(NamedTuple):
+class BeamFilter(NamedTuple):
     """Which states to keep."""
 
     allowed: Flags
@@ -55,27 +55,27 @@ class Sieve(NamedTuple):
     """A state whose bound is no higher is dropped."""
     floor: Floats
     """By period, the rank that a state must exceed."""
-    foresight: int
+    lookahead: int
     """A state's rank is its bound, and its flow for this many periods more."""
     detour: int
     """How much more work than the quickest a bundle may take."""
-    patience: int
+    most_steps: int
     """The most steps to take from one state."""
 
 
-def outlook_of(programme: Programme, worth: Floats, ceiling: Floats) -> Outlook:
+def bounds_of(programme: Programme, residual: Residual, worth: Floats, ceiling: Floats) -> Bounds:
     terms, jobs = programme.terms, programme.instance.jobs
     size = np.bincount(programme.job + 1, programme.capacity, len(jobs) + 1)[1:].astype(np.float64)
-    toll = terms.duration * np.array([len(job.links) == 1 for job in jobs], np.bool_)
-    toll[terms.after] = 0
-    first, head, mate = programme.residual[:3]
-    return Outlook(
+    length = terms.duration * np.array([len(job.links) == 1 for job in jobs], np.bool_)
+    length[terms.after] = 0
+    first, head, mate = residual[:3]
+    return Bounds(
         worth=worth,
         ceiling=ceiling,
-        hope=np.cumsum((ceiling * -np.diff(worth, append=0.0))[::-1])[::-1].copy(),
+        remainder=np.cumsum((ceiling * -np.diff(worth, append=0.0))[::-1])[::-1].copy(),
         size=np.full(len(jobs), np.inf) if len(terms.after) else size,
-        rate=float((size / terms.duration).max(initial=0.0)),
-        toll=toll,
+        rate=float((size / terms.duration.clip(1)).max(initial=0.0)),
+        length=length,
         backward=Arcs(first, head[mate], head, mate, np.zeros(len(mate), np.bool_)),
     )
 
@@ -86,25 +86,27 @@ def room_for(states: int, jobs: int) -> Found:
 
 
 @kernel
-def prospect(worth: Floats, ceiling: Floats, hope: Floats, rate: float, time: int, flow: float) -> float:
+def completion_bound(
+    worth: Floats, ceiling: Floats, remainder: Floats, rate: float, time: int, flow: float
+) -> float:
     """The most that can be gained from `time` on, with this flow at that time."""
     total, stop = 0.0, min(time + 8, len(worth) - 1)
     while time < stop and flow < ceiling[time]:
         total += flow * (worth[time] - worth[time + 1])
         time, flow = time + 1, flow + rate
-    most: float = total + hope[time]
+    most: float = total + remainder[time]
     return most
 
 
 @kernel
-def work_to_sink(residual: Residual, outlook: Outlook, spare: Ints, built: Flags, allowed: Flags) -> Ints:
+def work_to_sink(residual: Residual, bounds: Bounds, spare: Ints, built: Flags, allowed: Flags) -> Ints:
     """For each node, the least work that an augmenting path from there still needs."""
     weight, usable = np.empty_like(spare), np.empty(len(spare), np.bool_)
     for arc in range(len(spare)):
         job = residual.job[arc]
         unbuilt = job >= 0 and allowed[job] and not built[job]
-        weight[arc], usable[arc] = outlook.toll[job] if unbuilt else 0, unbuilt or spare[arc] > 0
-    work: Ints = shortest_paths(outlook.backward, weight, usable, plain(SINK), plain(FAR))[0]
+        weight[arc], usable[arc] = bounds.length[job] if unbuilt else 0, unbuilt or spare[arc] > 0
+    work: Ints = shortest_paths(bounds.backward, weight, usable, plain(SINK), plain(FAR))[0]
     return work
 
 
@@ -158,8 +160,8 @@ def gain(residual: Residual, flow: Flow, bundle: Ints, size: int, spare: Ints) -
 def expand(
     terms: Terms,
     residual: Residual,
-    outlook: Outlook,
-    sieve: Sieve,
+    bounds: Bounds,
+    beam: BeamFilter,
     flow: Flow,
     state: Flags,
     time: int,
@@ -168,19 +170,19 @@ def expand(
     count: int,
 ) -> tuple[int, float]:
     """Add the state's successors to `found`. Gives their new count, and the best bound that was dropped."""
-    worth, ceiling, hope, last = outlook.worth, outlook.ceiling, outlook.hope, len(outlook.worth) - 2
+    worth, ceiling, remainder, last = bounds.worth, bounds.ceiling, bounds.remainder, len(bounds.worth) - 2
     value, nodes, jobs = flow_with(residual, flow, state), len(flow.via), len(state)
-    work = work_to_sink(residual, outlook, flow.spare, state, sieve.allowed)
+    work = work_to_sink(residual, bounds, flow.spare, state, beam.allowed)
     built, bundle, spare = state.copy(), np.empty(jobs, np.int64), np.empty_like(flow.spare)
     seen, reached = np.zeros(nodes, np.bool_), np.empty(nodes, np.int64)
     seen[SOURCE], reached[0] = True, SOURCE
-    # By depth: the place in `reached` and the arc to try next, and the nodes, jobs, time and toll so far.
+    # By depth: the place in `reached` and the arc to try next, and the nodes, jobs, time and length so far.
     stack, most = np.zeros((jobs + 1, 6), np.int64), np.full(jobs + 1, np.inf)
     size = spread(residual, flow, built, seen, reached, plain(1))
     stack[0, 1], stack[0, 2], stack[0, 4] = residual.first[SOURCE], size, time
     depth, taken, steps, dropped = 0, plain(0), 0, 0.0
     while depth >= 0:
-        place, arc, known, held, now, tolls = stack[depth]
+        place, arc, known, held, now, distance = stack[depth]
         while size > known:
             size -= 1
             seen[reached[size]] = False
@@ -196,16 +198,16 @@ def expand(
             continue
         stack[depth, 1] = arc + 1
         job, head = residual.job[arc], residual.head[arc]
-        if job < 0 or seen[head] or built[job] or not sieve.allowed[job]:
+        if job < 0 or seen[head] or built[job] or not beam.allowed[job]:
             continue
         soonest = now + terms.duration[job] + work[head]
         if soonest > last:
             continue
-        rise = min(most[depth], outlook.size[job])
+        rise = min(most[depth], bounds.size[job])
         so_far = gained + value * (worth[time] - worth[soonest])
-        bound = so_far + prospect(worth, ceiling, hope, outlook.rate, soonest, value + rise)
-        detour = tolls + outlook.toll[job] + work[head] - work[SOURCE]
-        if bound <= sieve.cutoff or detour > sieve.detour or steps >= sieve.patience:
+        bound = so_far + completion_bound(worth, ceiling, remainder, bounds.rate, soonest, value + rise)
+        detour = distance + bounds.length[job] + work[head] - work[SOURCE]
+        if bound <= beam.cutoff or detour > beam.detour or steps >= beam.most_steps:
             dropped = max(dropped, bound)
             continue
         steps += 1
@@ -218,14 +220,14 @@ def expand(
             depth += 1
             stack[depth, 0], stack[depth, 1] = known, residual.first[reached[known]]
             stack[depth, 2], stack[depth, 3], stack[depth, 4] = size, taken, now
-            stack[depth, 5], most[depth] = tolls + outlook.toll[job], rise
+            stack[depth, 5], most[depth] = distance + bounds.length[job], rise
             continue
-        ahead = worth[now] - worth[min(now + sieve.foresight, last + 1)]
-        if rise == np.inf or bound + (value + rise) * ahead > sieve.floor[now]:
+        ahead = worth[now] - worth[min(now + beam.lookahead, last + 1)]
+        if rise == np.inf or bound + (value + rise) * ahead > beam.floor[now]:
             raised = value + gain(residual, flow, bundle, taken, spare)
             so_far = gained + value * (worth[time] - worth[now])
-            bound = so_far + prospect(worth, ceiling, hope, outlook.rate, now, float(raised))
-            if bound > sieve.cutoff and bound + raised * ahead > sieve.floor[now]:
+            bound = so_far + completion_bound(worth, ceiling, remainder, bounds.rate, now, float(raised))
+            if bound > beam.cutoff and bound + raised * ahead > beam.floor[now]:
                 for other in range(jobs):
                     found.built[count, other] = built[other]
                 found.time[count], found.flow[count], found.gained[count] = now, raised, so_far

@@ -1,6 +1,7 @@
 """Why a schedule is what it is: the flow against building nothing, the cuts that bind, and what each build adds."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,9 @@ from scipy.sparse.csgraph import connected_components
 from netwright_solvers.core.errors import count
 from netwright_solvers.core.tables import Flags
 from netwright_solvers.core.values import figure
+from netwright_solvers.problems.build.evaluation.checks import Schedule
+from netwright_solvers.problems.build.evaluation.throughput import Stage, Throughput
 from netwright_solvers.problems.build.instance import Instance
-from netwright_solvers.problems.build.rules import Schedule
-from netwright_solvers.problems.build.throughput import Stage, Throughput
 
 MOST_DRAWN = 80_000
 """Stages × links beyond which only some stages list their links' flows."""
@@ -47,7 +48,7 @@ def summarise(replay: Replay) -> dict[str, Any]:
         "cost": float(sum(instance.jobs[job].cost for job in replay.schedule) * instance.cost_unit),
         "flow": np.repeat([amount(stage.flow) for stage in stages], lengths),
         "baseline_flow": [amount(stages[0].flow)] * instance.horizon,
-        "dates": [_iso(instance, period) for period in days] if instance.calendar else None,
+        "dates": [_iso(instance.day(period)) for period in days] if instance.calendar else None,
         "stages": [
             _stage(replay, stage, drawn=place % every == 0 or stage is stages[-1])
             for place, stage in enumerate(stages)
@@ -66,8 +67,8 @@ def _headline(replay: Replay, total: int, baseline: int) -> str:
     return f"{percent:,.{0 if percent >= 10 else 1}f}% more flow than building nothing, from {builds}"
 
 
-def _iso(instance: Instance, period: int) -> str | None:
-    return day.isoformat() if (day := instance.day(period)) else None
+def _iso(day: date | None) -> str | None:
+    return day.isoformat() if day else None
 
 
 def _stage(replay: Replay, stage: Stage, *, drawn: bool) -> dict[str, Any]:
@@ -93,7 +94,7 @@ def _stage(replay: Replay, stage: Stage, *, drawn: bool) -> dict[str, Any]:
 def _builds(replay: Replay) -> list[dict[str, Any]]:
     instance, losses = replay.instance, Losses(replay)
     builds = []
-    for index in sorted(replay.schedule, key=lambda job: (replay.schedule[job], replay.crew[job])):
+    for index in sorted(replay.schedule, key=lambda job: (replay.schedule[job], replay.crew.get(job, 0))):
         job, start = instance.jobs[index], replay.schedule[index]
         builds.append(
             {
@@ -101,10 +102,10 @@ def _builds(replay: Replay) -> list[dict[str, Any]]:
                 "links": instance.ids_of(index),
                 "start": start,
                 "ready": start + job.duration,
-                "crew": replay.crew[index],
+                "crew": replay.crew.get(index),
                 "cost": float(job.cost * instance.cost_unit),
-                "start_date": _iso(instance, start),
-                "ready_date": _iso(instance, start + job.duration),
+                "start_date": _iso(instance.start_day(index, start)),
+                "ready_date": _iso(instance.day(start + job.duration)),
                 "adds": losses.overall(index),
                 "flow_added": losses.when_ready(index),
                 "pinned": job.pin is not None,

@@ -1,22 +1,52 @@
-"""Search over chains of bundles: greedily for any programme, and exactly where one crew never waits."""
+"""Dynamic programming over sets of built jobs, within a beam, for one crew that never waits.
+
+A state's successors are its bundles. No schedule beats both the best that a sweep finds and the best completion
+bound among the states that it drops, so every sweep gives a plan and a bound, and a wide enough one a proof.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass
 from heapq import heappop, heappush
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.mip import Mip, solve_mip
 from netwright_solvers.engines.paths import FAR
-from netwright_solvers.problems.build.bundles import Found, Outlook, Sieve, expand, outlook_of, room_for
-from netwright_solvers.problems.build.flows import Flow, Residual, flow_with, no_flow, plain
-from netwright_solvers.problems.build.programme import Programme, Terms
-from netwright_solvers.problems.build.schedules import Plans
+from netwright_solvers.problems.build.instance import Instance
+from netwright_solvers.problems.build.model.ceilings import Ceilings
+from netwright_solvers.problems.build.model.flows import Levels
+from netwright_solvers.problems.build.model.programme import Programme, Terms
+from netwright_solvers.problems.build.search.bounding import Tightening
+from netwright_solvers.problems.build.search.bundles import (
+    BeamFilter,
+    Bounds,
+    Found,
+    bounds_of,
+    expand,
+    room_for,
+)
+from netwright_solvers.problems.build.search.max_flow import (
+    Flow,
+    Residual,
+    flow_with,
+    no_flow,
+    plain,
+    work_done,
+)
+from netwright_solvers.problems.build.search.orders import Plans
 from netwright_solvers.runtime.search import Search
 
 BATCH = 64
+
+MOST_STATES = 3_000_000
+"""What one sweep may keep, over all periods, for each 64 jobs."""
+
+MOST_LEVEL_ARCS = 40_000
+"""Levels × arcs up to which the flow-indexed model is tried."""
 
 
 class States(NamedTuple):
@@ -39,44 +69,58 @@ def first_free_period(programme: Programme) -> int | None:
     terms, instance = programme.terms, programme.instance
     busy_until = int((terms.pin + terms.duration)[terms.pin > 0].max(initial=1))
     period = max(instance.as_of, busy_until)
-    if terms.crews != 1 or terms.required.any() or terms.room[instance.as_of : period].any():
+    if terms.crews != 1 or terms.required.any() or terms.room[instance.as_of : period, 0].any():
         return None
     late = any(instance.jobs[job].earliest > period for job in programme.free)
     short = period <= programme.horizon and terms.afford[period] < terms.cost[programme.free].sum()
     return None if late or short or period > programme.horizon else period
 
 
-def greedy_order(programme: Programme, search: Search, first: Ints) -> Ints:
-    """After the jobs in `first`, always the bundle that adds the most flow for its work."""
-    terms, instance = programme.terms, programme.instance
-    built, allowed = terms.pin > 0, np.isin(np.arange(len(terms.pin)), programme.free)
-    built[first] = True
-    usual = int(np.median(terms.duration[programme.free]))
-    span = min(int(terms.duration[programme.free].sum()), programme.horizon * terms.crews) + 3
-    outlook = outlook_of(programme, np.zeros(span), np.zeros(span))
-    sieve = Sieve(allowed, -1.0, np.full(span, -np.inf), 0, usual, 300)
-    flow, found, order = no_flow(programme.residual), room_for(sieve.patience, len(built)), first.tolist()
-    effort = terms.duration / terms.crews
-    if instance.budget:
-        effort = np.maximum(effort, terms.cost / float(instance.budget))
-    while search.remaining:
-        allowed[terms.rivals[np.repeat(built, np.diff(terms.rival_first))]] = False
-        count, _ = expand(terms, programme.residual, outlook, sieve, flow, built, 1, 0.0, found, 0)
-        if not count:
-            break
-        bundles = found.built[:count] & ~built
-        bundle = bundles[np.argmax((found.flow[:count] - flow.value[0]) / (bundles * effort).sum(axis=1))]
-        order += np.flatnonzero(bundle).tolist()
-        built |= bundle
-    return np.array(order, np.int64)
+def solve(instance: Instance, search: Search) -> None:
+    """Sweeps of growing width, in turn for a plan and for a proof."""
+    plans, ceilings = search.once(Plans), search.once(Ceilings)
+    programme, work = plans.programme, plans.programme.terms.duration[plans.programme.free]
+    if not len(work) or not (period := first_free_period(programme)):
+        return
+    usual, layers = int(np.median(work)), min(programme.horizon, int(work.sum()))
+    widest = max(1, MOST_STATES // layers // (1 + len(work) // 64))
+
+    def sweep(beam: Beam) -> None:
+        bounds = bounds_of(programme, plans.residual, programme.terms.worth, ceilings.flow)
+        Sweep(bounds, beam, plans, search).run(period)
+
+    for level in count():
+        if search.over:
+            return
+        width = 4**level * max(1, 100_000 // (layers * max(1, len(programme.tail))))
+        sweep(Beam(min(width, widest), (4 + level % 3) * usual, usual, 300))
+        if width <= 4 * widest:
+            sweep(Beam(min(10 * width, widest)))
+        if not level and period == 1 and not search.over:
+            _try_levels(plans, search)
+        search.once(Tightening).run(rounds=level)  # Lower ceilings prune far more than a wider beam.
+
+
+def _try_levels(plans: Plans, search: Search) -> None:
+    """Where every candidate carries one unit, sweeps drown in ties, but the flow-indexed model is tight."""
+    programme, terms, initial = plans.programme, plans.programme.terms, int(plans.best_flow()[1])
+    if (
+        programme.capacity[programme.job >= 0].max(initial=0) == 1
+        and 0 < (programme.ultimate - initial) * len(programme.tail) <= MOST_LEVEL_ARCS
+        and not (programme.instance.discount or terms.pin.any() or len(terms.after) or len(terms.rivals))
+        and terms.duration[programme.free].sum() < programme.horizon
+    ):
+        levels = Levels(programme, initial)
+        mip = Mip(model=levels.model, backend="highs", found=lambda at: plans.offer(levels.order_at(at)))
+        solve_mip(mip, search, bounded=search.prove, nodes=100)
 
 
 @kernel
 def expand_all(
     terms: Terms,
     residual: Residual,
-    outlook: Outlook,
-    sieve: Sieve,
+    bounds: Bounds,
+    beam: BeamFilter,
     flow: Flow,
     built: Flags,
     time: int,
@@ -86,10 +130,10 @@ def expand_all(
 ) -> tuple[int, int, float]:
     """Expand states while `found` has room. Gives how many, the successors' count and the best bound dropped."""
     done, count, dropped = 0, plain(0), 0.0
-    while done < len(gained) and count + sieve.patience <= len(parent):
+    while done < len(gained) and count + beam.most_steps <= len(parent):
         before = count
         count, lost = expand(
-            terms, residual, outlook, sieve, flow, built[done], time, gained[done], found, count
+            terms, residual, bounds, beam, flow, built[done], time, gained[done], found, count
         )
         for child in range(before, count):
             parent[child] = done
@@ -99,29 +143,24 @@ def expand_all(
 
 @dataclass(frozen=True)
 class Beam:
-    """How much of the dynamic programme to keep; see `Sieve` for the rest."""
+    """How much of the dynamic programme to keep; see `BeamFilter` for the rest."""
 
     width: int
     """The most states to keep for each period."""
-    foresight: int = 0
+    lookahead: int = 0
     detour: int = FAR
-    patience: int = 20_000
+    most_steps: int = 20_000
 
 
 class Sweep:
-    """The dynamic programme over sets of jobs, in order of time, within a beam.
+    """One pass over the states, in order of time."""
 
-    No schedule beats both the best that it finds and the best bound among the states that it drops.
-    """
-
-    def __init__(
-        self, programme: Programme, outlook: Outlook, beam: Beam, plans: Plans, search: Search
-    ) -> None:
-        self._programme, self._beam, self._plans, self._search = programme, beam, plans, search
-        self._outlook = outlook
-        self._jobs, self._flow = len(programme.terms.pin), no_flow(programme.residual)
+    def __init__(self, bounds: Bounds, beam: Beam, plans: Plans, search: Search) -> None:
+        programme = self._programme = plans.programme
+        self._bounds, self._beam, self._plans, self._search = bounds, beam, plans, search
+        self._jobs, self._flow = len(programme.terms.pin), no_flow(plans.residual)
         self._allowed = np.isin(np.arange(self._jobs), programme.free)
-        self._found = room_for(beam.patience + 100 * BATCH, self._jobs)
+        self._found = room_for(beam.most_steps + 100 * BATCH, self._jobs)
         self._floor = np.full(programme.horizon + 2, -np.inf)
         self._waiting: dict[int, list[States]] = defaultdict(list)
         self._times: list[int] = []
@@ -134,9 +173,9 @@ class Sweep:
         terms, search = self._programme.terms, self._search
         ready = np.where(terms.pin > 0, terms.pin + terms.duration, FAR)
         times = np.unique([1, period, *ready[ready < period]])
-        flows = [flow_with(self._programme.residual, self._flow, ready <= time) for time in times]
+        flows = [flow_with(self._plans.residual, self._flow, ready <= time) for time in times]
         gained = np.array([float(np.dot(flows[:-1], -np.diff(terms.worth[times])))])
-        bound = gained + self._outlook.hope[period]
+        bound = gained + self._bounds.remainder[period]
         self._best = (gained[0] + flows[-1] * terms.worth[period], -1, None)
         self._put(period, States(self._pack((terms.pin > 0)[None]), gained, bound, bound, np.array([-1])))
         while self._times and not search.over:
@@ -150,7 +189,7 @@ class Sweep:
     @property
     def _cutoff(self) -> float:
         """A beam that ranks by bound is after a proof, and cannot prove less than it has dropped."""
-        return max(self._search.cutoff, self._best[0], 0.0 if self._beam.foresight else self._dropped)
+        return max(self._search.cutoff, self._best[0], 0.0 if self._beam.lookahead else self._dropped)
 
     def _put(self, time: int, states: States) -> None:
         if time not in self._waiting:
@@ -176,18 +215,19 @@ class Sweep:
         return self._waiting[time][0]
 
     def _expand(self, time: int, states: States) -> None:
-        programme, beam, found = self._programme, self._beam, self._found
+        terms, residual, beam, found = self._programme.terms, self._plans.residual, self._beam, self._found
         self._trail.append((states.built, states.parent))
         parent, place = np.empty(len(found.time), np.int64), 0
         while place < len(states.rank) and not self._search.over:
-            sieve = Sieve(
-                self._allowed, self._cutoff, self._floor, beam.foresight, beam.detour, beam.patience
+            kept = BeamFilter(
+                self._allowed, self._cutoff, self._floor, beam.lookahead, beam.detour, beam.most_steps
             )
             rows = slice(place, place + 8 * BATCH)
             done, count, dropped = expand_all(
-                *(programme.terms, programme.residual, self._outlook, sieve, self._flow),
+                *(terms, residual, self._bounds, kept, self._flow),
                 *(self._unpack(states.built[rows]), time, states.gained[rows], found, parent),
             )
+            self._search.spend(3e-4 + work_done(self._flow) + 4e-8 * done * len(residual.head) + 1e-6 * count)
             self._dropped = max(self._dropped, dropped)
             if count:
                 self._collect(count, parent[:count] + self._expanded + place)
@@ -199,7 +239,7 @@ class Sweep:
         found = self._found
         built, time, flow = found.built[:count], found.time[:count], found.flow[:count]
         gained, bound, rank = found.gained[:count], found.bound[:count], found.rank[:count]
-        value = gained + flow * self._outlook.worth[time]
+        value = gained + flow * self._bounds.worth[time]
         if value[best := np.argmax(value)] > self._best[0]:
             self._best = (float(value[best]), int(parent[best]), built[best].copy())
         children, growing = (

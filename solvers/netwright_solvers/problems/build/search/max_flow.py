@@ -1,4 +1,7 @@
-"""A maximum flow that follows jobs as they are built and struck out, without starting again."""
+"""An incremental maximum flow, by shortest augmenting paths (Edmonds and Karp 1972).
+
+It follows jobs as they are built and struck out: the flow of a lost arc is sent round it, or else back to the ends.
+"""
 
 from typing import NamedTuple
 
@@ -8,6 +11,9 @@ from netwright_solvers.core.tables import Flags, Ints
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.paths import FAR
 from netwright_solvers.problems.build.graph import SINK, SOURCE
+from netwright_solvers.problems.build.model.programme import Programme
+
+SECONDS_AN_ARC = 4e-9
 
 
 class Residual(NamedTuple):
@@ -24,7 +30,7 @@ class Residual(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """The state of one thread's flow. `via` and `queue` are working space."""
+    """The state of one thread's flow. `via` and `queue` are working space; the last of `queue` counts its work."""
 
     spare: Ints
     built: Flags
@@ -33,8 +39,13 @@ class Flow(NamedTuple):
     queue: Ints
 
 
-def residual_of(nodes: int, jobs: int, tail: Ints, head: Ints, capacity: Ints, job: Ints) -> Residual:
-    tails = np.concatenate([tail, head])
+def residual_of(programme: Programme) -> Residual:
+    tail, head, capacity, job = programme.tail, programme.head, programme.capacity, programme.job
+    nodes, jobs, tails = (
+        programme.instance.graph.nodes,
+        len(programme.terms.pin),
+        np.concatenate([tail, head]),
+    )
     order = np.argsort(tails, kind="stable")
     job = np.concatenate([job, np.full(len(job), -1)])[order]
     job_arcs = np.argsort(job, kind="stable")
@@ -56,8 +67,14 @@ def no_flow(residual: Residual) -> Flow:
         built=np.zeros(len(residual.job_first) - 1, np.bool_),
         value=np.zeros(1, np.int64),
         via=np.empty(nodes, np.int64),
-        queue=np.empty(nodes, np.int64),
+        queue=np.zeros(nodes + 1, np.int64),
     )
+
+
+def work_done(flow: Flow) -> float:
+    """In seconds, since it was last asked."""
+    arcs, flow.queue[-1] = flow.queue[-1], 0
+    return float(arcs * SECONDS_AN_ARC)
 
 
 @kernel
@@ -83,6 +100,7 @@ def send(residual: Residual, spare: Ints, via: Ints, queue: Ints, start: int, en
                 if spare[arc] > 0 and via[head[arc]] < 0:
                     via[head[arc]], queue[size] = arc, head[arc]
                     size += 1
+        queue[-1] += len(via) // 4 + done * len(head) // len(via)
         if via[end] < 0:
             break
         amount, node = most - sent, end
