@@ -1,4 +1,4 @@
-"""Real backbones from TopoHub with invented equipment, and fat-trees.
+"""Real backbones from TopoHub with invented equipment, fat-trees and grids.
 
 TopoHub has no hourly measurements, so each network's own matrix is scaled to the total measured at that hour,
 and every demand is shaken at random.
@@ -12,6 +12,7 @@ from pathlib import Path
 
 import topohub
 
+import netwright
 from netwright_solvers.core.network import Network
 
 CARDS = ({"capacity": 10_000, "power": 300}, {"capacity": 40_000, "power": 700})
@@ -65,6 +66,30 @@ def fat_tree(ports: int, seed: int) -> Network:
     )
 
 
+def grid(side: int, demands: int, seed: int) -> Network:
+    """A few demands far apart, so that most of the network can sleep."""
+    draw, places = random.Random(seed), list(product(range(side), repeat=2))
+    wires = [((x, y), end) for x, y in places for end in ((x + 1, y), (x, y + 1)) if end in places]
+    name = "{0[0]}.{0[1]}".format
+    return Network.from_rows(
+        [
+            {
+                "source": name(a),
+                "target": name(b),
+                "capacity": 100,
+                "power": draw.randint(5, 30),
+                "power_per_unit": 0.01,
+            }
+            for a, b in wires
+        ],
+        nodes=[{"id": name(place), "power": draw.randint(20, 60)} for place in places],
+        demands=[
+            {"source": name(source), "target": name(target), "volume": draw.randint(5, 40)}
+            for source, target in (draw.sample(places, 2) for _ in range(demands))
+        ],
+    )
+
+
 RECIPES: dict[str, Callable[[int], Network]] = {
     "abilene-1400": partial(backbone, "abilene", 2_400),
     "geant-0400": partial(backbone, "geant", 34_000),
@@ -76,7 +101,10 @@ BASELINES: tuple[str, ...] = ("flow-cuts", "flow-branch-and-cut", "residual", "k
 
 
 def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
+    steiner = sorted((shared / "outside" / "energy").iterdir()) if shared else []
     return {
+        **{folder.name: (partial(netwright.read, folder), 30) for folder in steiner},
+        "grid-9x9-7": (partial(grid, 9, 7, 1), 60),
         "germany50": (partial(backbone, "germany50", 100_000, 1), 60),
         "germany50-redundant": (partial(backbone, "germany50", 100_000, 1, redundant=True), 60),
         "fat-tree-6": (partial(fat_tree, 6, 1), 60),

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from netwright_solvers.core.network import Network
+from tests.solvers.rules import keeps
 
 
 def random_case(seed, *, pins=False, nodes=5, links=7, demands=4):
@@ -54,34 +55,98 @@ def network_of(case):
     return Network.from_rows(case["links"], nodes=case["nodes"], demands=case["demands"])
 
 
-def least_power(case, routing="multipath", link_sleep=True, max_utilization=1, redundant=False):
+def with_failures(seed, **shape):
+    """A case with room for failures, risk groups that overlap, and demands in two matrices."""
+    case, draw = random_case(seed, **{"nodes": 4, "links": 7, **shape}), random.Random(f"failures {seed}")
+    for link in case["links"]:
+        link["srlg"] = draw.choice((None, "duct", "bridge, east", "duct; bridge, east", "tunnel"))
+    case["links"][0]["srlg"] = "duct"
+    for row, demand in enumerate(case["demands"]):
+        demand["matrix"] = ("day", "night")[row % 2]
+    return case
+
+
+def least_power(case, routing="multipath", link_sleep=True, max_utilization=1, ruled=None, **demanded):
     """None if there is no plan. `routing="free"` lets the operator choose the routes, which is the wrong answer."""
-    best = None
-    for fixed, links in sorted(designs(case, link_sleep), key=lambda design: design[0]):
+    best, names = None, sorted({demand.get("matrix") for demand in case["demands"]})
+    matrices = [case | {"demands": [d for d in case["demands"] if d.get("matrix") == name]} for name in names]
+    for fixed, links in sorted(designs(case, link_sleep, ruled), key=lambda design: design[0]):
         if best is not None and fixed >= best:
             break
-        if not redundant or is_redundant(case, links):
-            traffic = traffic_power(case, links, routing, max_utilization)
-            if traffic is not None and (best is None or fixed + traffic < best):
-                best = fixed + traffic
+        if not demanded.get("redundant") or is_redundant(case, links):
+            traffic = [traffic_power(matrix, links, routing, max_utilization) for matrix in matrices]
+            better = None not in traffic and (best is None or fixed + np.mean(traffic) < best)
+            if better and all(survives(matrix, links, routing, **demanded) for matrix in matrices):
+                best = fixed + np.mean(traffic)
     return best
 
 
-def designs(case, link_sleep):
+def designs(case, link_sleep, ruled=None):
+    """`ruled` is the same case as a network with rules."""
     endpoints = {demand[end] for demand in case["demands"] for end in ("source", "target")}
     least = {}
     for nodes in subsets(case["nodes"]):
         ids = {node["id"] for node in nodes}
         possible = [link for link in case["links"] if {link["source"], link["target"]} <= ids]
-        for links in subsets(possible) if link_sleep else [possible]:
+        for links in (subsets(possible) if link_sleep else [possible]) if endpoints <= ids else ():
             awake = ids | {link["id"] for link in links}
             rows = case["nodes"] + case["links"]
-            if endpoints <= ids and all(
-                row.get("pin_energy_awake") in (None, row["id"] in awake) for row in rows
+            asleep = {
+                f"{kind}.asleep": [row["id"] not in awake for row in case[f"{kind}s"]]
+                for kind in ("node", "link")
+            }
+            if all(row.get("pin_energy_awake") in (None, row["id"] in awake) for row in rows) and (
+                ruled is None or keeps(ruled, asleep)
             ):
                 design, key = (sum(row["power"] for row in nodes + links), links), frozenset(awake - ids)
                 least[key] = min(design, least.get(key, design), key=lambda design: design[0])
     return least.values()
+
+
+def failures(case, kinds):
+    """The ids of the links that each takes out."""
+    found = {}
+    for link in case["links"]:
+        names = {
+            "links": [f"link:{link['id']}"],
+            "routers": [f"router:{link[end]}" for end in ("source", "target")],
+            "groups": [f"group:{name.strip()}" for name in (link.get("srlg") or "").split(";") if name],
+        }
+        for name in (name for kind in kinds for name in names[kind]):
+            found.setdefault(name, set()).add(link["id"])
+    return found
+
+
+def after(case, links, failed, routing):
+    """The demands that still have a path, and the peak utilisation."""
+    left = [link for link in links if link["id"] not in failed]
+    served = [(d, found) for d in case["demands"] if (found := paths(left, d["source"], d["target"]))]
+    ids, capacity = [demand["id"] for demand, _ in served], {link["id"]: link["capacity"] for link in left}
+    if routing == "ecmp" or not served:
+        load = Counter()
+        for amount, path in (
+            flow for demand, found in served for flow in equal_shares(case, demand["volume"], found)
+        ):
+            load.update({(link["id"], near): amount for link, near in path})
+        return ids, max((amount / capacity[id_] for (id_, _), amount in load.items()), default=0)
+    columns = [
+        (demand, {(link["id"], near) for link, near in path}) for demand, found in served for path in found
+    ]
+    arcs = sorted(set().union(*(crossed for _, crossed in columns)))
+    rows = [[*(arc in crossed for _, crossed in columns), -capacity[arc[0]]] for arc in arcs]
+    whole = [[*(own is demand for own, _ in columns), 0] for demand, _ in served]
+    volumes = [demand["volume"] for demand, _ in served]
+    return ids, linprog([0] * len(columns) + [1], rows, [0] * len(arcs), whole, volumes).fun
+
+
+def survives(case, links, routing, survive=(), failure_utilization=1, **_):
+    for failed in failures(case, survive).values():
+        (served, peak), (usual, usual_peak) = (
+            after(case, own, failed, routing) for own in (links, case["links"])
+        )
+        if served != usual or peak > max(failure_utilization, usual_peak) + 1e-9:
+            return False
+    return True
 
 
 def subsets(rows):

@@ -167,7 +167,7 @@ def test_rows_that_need_no_network_are_ignored_with_a_warning():
     assert len(plan.warnings) == 3
 
 
-@pytest.mark.parametrize("method", ["auto", "heuristic", "flow-cuts", "kkt"])
+@pytest.mark.parametrize("method", ["auto", "model", "heuristic", "flow-cuts", "kkt"])
 @pytest.mark.parametrize("links", [TRIANGLE, {}])
 def test_without_traffic_everything_sleeps(links, method):
     plan = solve_here("energy", network(links, {}, {"a": {}}), {"front": 1}, method=method)
@@ -175,7 +175,7 @@ def test_without_traffic_everything_sleeps(links, method):
     assert "no traffic" in plan.warnings[0]
 
 
-@pytest.mark.parametrize("method", ["auto", "flow-cuts"])
+@pytest.mark.parametrize("method", ["auto", "model", "flow-cuts"])
 @pytest.mark.parametrize(("traffic", "power"), [(1e-9, 1e11), (1e11, 1e-9)])
 def test_units_do_not_matter(traffic, power, method):
     for seed in range(4):
@@ -194,7 +194,7 @@ def test_units_do_not_matter(traffic, power, method):
         assert not plan.found or plan.objective / power == pytest.approx(usual.objective)
 
 
-@pytest.mark.parametrize("method", ["auto", "flow-cuts"])
+@pytest.mark.parametrize("method", ["auto", "model", "flow-cuts"])
 def test_a_speck_of_traffic_beside_a_flood_keeps_its_links_awake(method):
     plan = solve_here("energy", network(TRIANGLE | {"cd": 10}, {"ac": 16, "ad": 1e-11}), method=method)
     assert (plan.status, plan.objective) == ("optimal", 44)

@@ -48,3 +48,9 @@ def test_auto_and_flow_cuts_agree_on_measured_traffic(shared, case):
     ours, theirs = (solve_here("energy", network, method=method) for method in ("auto", "flow-cuts"))
     assert ours.status == theirs.status == "optimal"
     assert ours.objective == pytest.approx(theirs.objective, rel=1e-6)
+
+
+@pytest.mark.parametrize(("case", "optimum"), [("steiner-10", 2338), ("steiner-81", 1_300_798)])
+def test_steiner_trees_are_proven_at_their_published_values(shared, case, optimum):
+    plan = solve_here("energy", netwright.read(shared / "outside/energy" / case))
+    assert (plan.status, plan.objective) == ("optimal", optimum)

@@ -8,9 +8,10 @@ from netwright_solvers.core.errors import SolverError, listing
 from netwright_solvers.core.network import describe
 from netwright_solvers.core.replay import Decisions, Infeasible
 from netwright_solvers.problems.energy.evaluation import evaluate
+from netwright_solvers.problems.energy.evaluation.overload import EcmpOverload
 from netwright_solvers.problems.energy.instance import Instance
 
-FREE, ASLEEP, AWAKE = -1, 0, 1
+ASLEEP, AWAKE, FREE = 0, 1, 2
 
 State = np.ndarray[tuple[int, ...], np.dtype[np.int8]]
 """FREE, ASLEEP or AWAKE for each link, and then for each node. With nothing FREE, it is a design."""
@@ -50,11 +51,15 @@ def pinned_state(instance: Instance) -> State:
 
 def decisions_of(instance: Instance, state: State) -> Decisions:
     """Whatever is not asleep is awake."""
-    links = len(instance.link_power)
-    return Decisions(links={"awake": state[:links] != ASLEEP}, nodes={"awake": state[links:] != ASLEEP})
+    links, nodes = np.split(state != ASLEEP, [instance.links])
+    return Decisions(links={"awake": links}, nodes={"awake": nodes})
 
 
-def explain(instance: Instance) -> Exception:
+def design_of(decisions: Decisions) -> State:
+    return np.concatenate([decisions.links["awake"], decisions.nodes["awake"]]).astype(np.int8)
+
+
+def explain(instance: Instance) -> Infeasible:
     """Why there is no plan, once that is proven: what goes wrong with as much awake as the pins allow."""
     network = instance.network
     links = [network.links.ids[row] for row, awake in instance.link_pins.items() if not awake]
@@ -64,15 +69,17 @@ def explain(instance: Instance) -> Exception:
         evaluate(loose, decisions_of(instance, pinned_state(instance)))
     except Infeasible as reason:
         text = str(reason)
-        if text.startswith("ECMP"):
+        if isinstance(reason, EcmpOverload):
             text += (
                 " No choice of what sleeps avoids an overload; change the metrics, or try routing=multipath."
             )
         if links or nodes:
             text += f" Pinned asleep: {listing(nodes + links)}."
         return Infeasible(text, **reason.culprits)
+    if instance.has_rules:
+        return Infeasible("No plan can keep the rules.")
     if instance.params.link_sleep or not links:
-        return SolverError("it found no plan, though keeping everything awake is one.")
+        raise SolverError("it found no plan, though keeping everything awake is one.")
     return Infeasible(
         f"Without link_sleep, each link that is pinned asleep ({listing(links)}) needs a router at its end to "
         "sleep too, and the traffic cannot do without those.",

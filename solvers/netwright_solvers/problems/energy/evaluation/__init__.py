@@ -1,4 +1,4 @@
-"""Replay a choice of what is awake, from the definition. Nothing here is shared with the methods."""
+"""Replay a choice of what is awake, from the definition."""
 
 from netwright_solvers.problems.energy.evaluation.plan import evaluate
 

@@ -1,20 +1,18 @@
 """What the failure of a single link would cut off."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from netwright_solvers.core.tables import Flags, Ints
-from netwright_solvers.problems.energy.evaluation.routes import Route
+from netwright_solvers.problems.energy.evaluation.routes import Route, digraph
 from netwright_solvers.problems.energy.instance import Instance
 
 
-def graph_of(instance: Instance, awake: Flags) -> Any:
-    arcs, nodes = instance.arcs, len(instance.node_power)
-    kept = awake[arcs.link]
-    return csr_array((np.ones(kept.sum()), (arcs.tail[kept], arcs.head[kept])), shape=(nodes, nodes))
+def graph_of(instance: Instance, awake: Flags) -> csr_array:
+    arcs = instance.arcs
+    return digraph(instance.nodes, arcs.tail, arcs.head, np.where(awake[arcs.link], 1, np.inf))
 
 
 def cut_off(instance: Instance, awake: Flags, routes: list[Route]) -> dict[int, Ints]:

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
 from scipy.sparse import csgraph
 
 from netwright_solvers.core.errors import listing
@@ -13,21 +11,27 @@ from netwright_solvers.core.replay import Infeasible
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.core.values import figure
 from netwright_solvers.problems.energy.evaluation.failures import graph_of
-from netwright_solvers.problems.energy.evaluation.programmes import conservation, totals
+from netwright_solvers.problems.energy.evaluation.flows import LeastPeak
+from netwright_solvers.problems.energy.evaluation.routes import digraph
 from netwright_solvers.problems.energy.instance import FULL, Instance
+
+
+class EcmpOverload(Infeasible):
+    """The traffic would fit if it were routed otherwise."""
 
 
 def too_much_traffic(instance: Instance, awake: Flags) -> Infeasible | None:
     """Why no routing at all can carry the traffic over these links, if that is so."""
-    arcs, nodes = np.flatnonzero(awake[instance.arcs.link]), np.arange(len(instance.node_power))
+    arcs, nodes = np.flatnonzero(awake[instance.arcs.link]), np.arange(instance.nodes)
     if reason := _fullest_cut(instance, arcs, (nodes == node for node in nodes)):
         return reason
-    congestion, price = _least_congestion(instance, arcs)
+    load, length, _ = LeastPeak(instance, "highs").solve(awake, instance.traffic[0])
+    congestion, length = (load / instance.limit[instance.arcs.link]).max(), length[arcs]
     if congestion <= FULL:
         return None
-    if reason := _fullest_cut(instance, arcs, _within_reach(instance, arcs, price)):
+    if reason := _fullest_cut(instance, arcs, _within_reach(instance, arcs, length)):
         return reason
-    ids = [instance.network.links.ids[link] for link in np.unique(instance.arcs.link[arcs[price > 0]])]
+    ids = [instance.network.links.ids[link] for link in np.unique(instance.arcs.link[arcs[length > 0]])]
     return Infeasible(
         f"However it is routed, only {figure(100 / congestion)}% of the traffic fits before these links are "
         f"full{_at_most(instance)}: {listing(ids)}.",
@@ -62,7 +66,7 @@ def overloaded_by_ecmp(instance: Instance, load: Floats) -> Infeasible:
     network, arcs = instance.network, instance.arcs
     limit = instance.limit[arcs.link]
     worst = int(np.argmax(load / limit))
-    return Infeasible(
+    return EcmpOverload(
         f"ECMP sends {figure(load[worst])} from {network.nodes.ids[arcs.tail[worst]]} over "
         f"{describe(network, 'link', arcs.link[worst])}, which carries {figure(limit[worst])}{_at_most(instance)}.",
         links=[network.links.ids[link] for link in np.unique(arcs.link[load > FULL * limit])],
@@ -74,27 +78,10 @@ def _at_most(instance: Instance) -> str:
     return f" at max_utilization {share:g}" if share < 1 else ""
 
 
-def _least_congestion(instance: Instance, arcs: Ints) -> tuple[float, Floats]:
-    """The least that the fullest arc's load ÷ limit can be, and each arc's dual price."""
-    targets, group = np.unique(instance.target, return_inverse=True)
-    unit, demands = instance.volume.max(), np.arange(len(group))
-    balance, supply = conservation(instance, arcs, demands, group, instance.volume / unit)
-    room = instance.limit[instance.arcs.link[arcs]]
-    result = linprog(
-        np.append(np.zeros(balance.shape[1]), 1),
-        sparse.hstack([totals(np.ones(len(targets)), len(arcs)), -room[:, None] / np.median(room)]),
-        np.zeros(len(arcs)),
-        sparse.hstack([balance, np.zeros((len(supply), 1))]),
-        supply,
-    )
-    return result.fun * unit / np.median(room), np.maximum(-result.ineqlin.marginals, 0)
-
-
-def _within_reach(instance: Instance, arcs: Ints, price: Floats) -> Iterator[Flags]:
-    """The sets of nodes within some distance of a node, or it of them, with the prices as lengths."""
-    length = np.full((len(instance.node_power),) * 2, np.inf)
-    np.minimum.at(length, (instance.arcs.tail[arcs], instance.arcs.head[arcs]), price / price.max())
-    distance = csgraph.dijkstra(csgraph.csgraph_from_dense(length, null_value=np.inf)).round(6)
+def _within_reach(instance: Instance, arcs: Ints, length: Floats) -> Iterator[Flags]:
+    """The sets of nodes within some distance of a node, or it of them."""
+    graph = digraph(instance.nodes, instance.arcs.tail[arcs], instance.arcs.head[arcs], length / length.max())
+    distance = csgraph.dijkstra(graph).round(4)
     for row in np.unique(np.vstack([distance, distance.T]), axis=0):
         yield from (row <= radius for radius in np.unique(row)[:-1])
 

@@ -1,5 +1,6 @@
 """Check the rules, route the traffic, and describe the result."""
 
+import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,10 +11,14 @@ from netwright_solvers.core.network import describe
 from netwright_solvers.core.replay import Decisions, Evaluation, Infeasible
 from netwright_solvers.core.tables import Flags, Floats, Ints, Kind
 from netwright_solvers.problems.energy.evaluation import overload
-from netwright_solvers.problems.energy.evaluation.congestion import within_capacity
+from netwright_solvers.problems.energy.evaluation.congestion import OutOfTime, within_capacity
 from netwright_solvers.problems.energy.evaluation.failures import cut_off
 from netwright_solvers.problems.energy.evaluation.routes import Route, loads_of, shortest_routes
+from netwright_solvers.problems.energy.evaluation.survival import try_failures
 from netwright_solvers.problems.energy.instance import FULL, Instance
+
+COMPARISON_SECONDS = 0.8
+"""For the single paths with everything awake, which the plan is only compared with."""
 
 
 @dataclass(frozen=True)
@@ -25,13 +30,12 @@ class Running:
     links: Flags
     routes: list[Route]
     load: Floats
-    """A row for each link: forward, then backward."""
+    """By matrix, link, and forward or backward."""
     lost: dict[int, Ints]
 
     @classmethod
     def of(cls, instance: Instance, nodes: Flags, links: Flags, routes: list[Route]) -> "Running":
-        load = np.zeros((len(links), 2))
-        load[instance.arcs.link, np.where(instance.arcs.forward, 0, 1)] = loads_of(instance, routes)
+        load = lane_loads(instance, routes).reshape(len(instance.matrices), len(links), 2)
         limit = instance.limit[:, None]
         # Full is 100%, to the last digit.
         load = np.where(abs(load - limit) <= (FULL - 1) * limit, limit, load)
@@ -42,7 +46,7 @@ class Running:
         return {
             "nodes": self.instance.node_power[self.nodes].sum(),
             "links": self.instance.link_power[self.links].sum(),
-            "traffic": self.instance.per_unit @ self.load.sum(axis=1),
+            "traffic": self.instance.per_unit @ self.load.mean(axis=0).sum(axis=1),
         }
 
     @property
@@ -55,15 +59,30 @@ class Running:
         return self.load / np.where(self.instance.capacity > 0, self.instance.capacity, 1)[:, None]
 
 
+def lane_loads(instance: Instance, routes: list[Route]) -> Floats:
+    """By matrix and lane."""
+    by_arc = [
+        loads_of(
+            instance.of_matrix(matrix),
+            [routes[demand] for demand in np.flatnonzero(instance.matrix == matrix)],
+        )
+        for matrix in range(len(instance.matrices))
+    ]
+    return np.array([instance.by_lane(load) for load in by_arc])
+
+
 def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
+    """Single paths on full links are an integer programme, which may take any time. A method solves it within its
+    limit and hands in the result as the demands' `route`, which is then only checked."""
     nodes, links = (np.array(given["awake"], np.bool_) for given in (decisions.nodes, decisions.links))
     _check_pins(instance, "node", nodes, instance.node_pins)
     _check_pins(instance, "link", links, instance.link_pins)
     _check_equipment(instance, nodes, links)
-    plan = Running.of(instance, nodes, links, _route(instance, links))
-    usual = plan if nodes.all() and links.all() else _all_awake(instance)
+    plan = Running.of(instance, nodes, links, _route(instance, links, decisions.demands.get("route")))
+    usual, warnings = (plan, ()) if nodes.all() and links.all() else _all_awake(instance)
     if instance.params.redundant:
         _check_redundancy(instance, plan, usual)
+    survival = try_failures(instance, links)
 
     ids = [instance.network.links.ids[link] for link in instance.arcs.link]
     routes: list[Route] = [{}] * len(instance.network.demands)
@@ -74,16 +93,18 @@ def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
         nodes={"awake": nodes},
         links={
             "awake": links,
-            "load_forward": plan.load[:, 0],
-            "load_backward": plan.load[:, 1],
-            "utilization": plan.shares.max(axis=1),
+            "load_forward": plan.load[:, :, 0].mean(axis=0),
+            "load_backward": plan.load[:, :, 1].mean(axis=0),
+            "utilization": plan.shares.max(axis=(0, 2)),
             "critical": [link in plan.lost for link in range(len(links))],
+            **survival.links,
         },
         demands={
             "links": [[ids[arc] for arc in route] for route in routes],
             "shares": [[min(1.0, share) for share in route.values()] for route in routes],
         },
-        summary=_summary(instance, plan, usual),
+        summary=_summary(instance, plan, usual) | survival.summary,
+        warnings=warnings + survival.warnings,
     )
 
 
@@ -116,31 +137,74 @@ def _check_equipment(instance: Instance, nodes: Flags, links: Flags) -> None:
             raise Infeasible(f"The {describe(network, 'link', rows[0])} {why}.", links=ids)
 
 
-def _route(instance: Instance, links: Flags) -> list[Route]:
-    network, shortest = instance.network, shortest_routes(instance, links)
-    if stuck := [row for row, route in zip(instance.rows, shortest, strict=True) if not route]:
+def _route(instance: Instance, links: Flags, given: list[Route] | None) -> list[Route]:
+    network, routes = instance.network, shortest_routes(instance, links)
+    if stuck := [row for row, route in zip(instance.rows, routes, strict=True) if not route]:
         others = f", nor for {count(len(stuck) - 1, 'other demand')}" if len(stuck) > 1 else ""
         raise Infeasible(
             f"There is no path for {describe(network, 'demand', stuck[0])}{others}.",
             demands=[network.demands.ids[row] for row in stuck],
         )
-    load = loads_of(instance, shortest)
-    if (load <= FULL * instance.limit[instance.arcs.link]).all():
-        return shortest
-    if instance.params.routing == "ecmp":
-        raise overload.too_much_traffic(instance, links) or overload.overloaded_by_ecmp(instance, load)
-    if routes := within_capacity(instance, links, shortest):
-        return routes
-    raise overload.too_much_traffic(instance, links) or overload.cannot_be_packed(instance, links, load)
+    if given and _are_paths_that_fit(instance, links, given):
+        return given
+    for matrix in range(len(instance.matrices)):
+        own, demands = instance.of_matrix(matrix), np.flatnonzero(instance.matrix == matrix)
+        shortest, ecmp = [routes[demand] for demand in demands], instance.params.routing == "ecmp"
+        load = loads_of(own, shortest)
+        if (load <= FULL * instance.limit[instance.arcs.link]).all():
+            continue
+        if ecmp or not (fitted := within_capacity(own, links, shortest)):
+            reason = overload.too_much_traffic(own, links) or (
+                overload.overloaded_by_ecmp(own, load)
+                if ecmp
+                else overload.cannot_be_packed(own, links, load)
+            )
+            raise type(reason)(f"{instance.in_matrix(matrix)}{reason}", **reason.culprits)
+        for demand, route in zip(demands, fitted, strict=True):
+            routes[demand] = route
+    return routes
 
 
-def _all_awake(instance: Instance) -> Running:
+def _are_paths_that_fit(instance: Instance, links: Flags, routes: list[Route]) -> bool:
+    arcs = instance.arcs
+    for source, target, route in zip(instance.source, instance.target, routes, strict=True):
+        steps = list(route)
+        joined = [source, *arcs.head[steps]] == [*arcs.tail[steps], target]
+        if not (joined and links[arcs.link[steps]].all() and set(route.values()) == {1}):
+            return False
+    return bool((lane_loads(instance, routes) <= FULL * instance.limit.repeat(2)).all())
+
+
+def fitted_routes(instance: Instance, links: Flags, seconds: float) -> list[Route] | None:
+    """What multipath or single-path routing does in every matrix, or None if the traffic does not fit."""
+    routes, deadline = shortest_routes(instance, links), time.monotonic() + seconds
+    if not all(routes):
+        return None
+    for matrix in range(len(instance.matrices)):
+        own, demands = instance.of_matrix(matrix), np.flatnonzero(instance.matrix == matrix)
+        fitted = within_capacity(
+            own, links, [routes[demand] for demand in demands], deadline - time.monotonic()
+        )
+        if fitted is None:
+            return None
+        for demand, route in zip(demands, fitted, strict=True):
+            routes[demand] = route
+    return routes
+
+
+def _all_awake(instance: Instance) -> tuple[Running, tuple[str, ...]]:
     """ECMP may overload a link here though it does not in the plan; the summary then shows that."""
-    links = np.ones(len(instance.link_power), np.bool_)
-    routes = shortest_routes(instance, links)
-    if instance.params.routing != "ecmp":
-        routes = within_capacity(instance, links, routes) or routes
-    return Running.of(instance, np.ones(len(instance.node_power), np.bool_), links, routes)
+    links, routes, warnings = np.ones(instance.links, np.bool_), None, tuple[str, ...]()
+    try:
+        if instance.params.routing != "ecmp":
+            routes = fitted_routes(instance, links, COMPARISON_SECONDS)
+    except OutOfTime:
+        warnings = (
+            "The figures with everything awake are those of shortest paths, whatever their load: "
+            "packing its single paths would take too long.",
+        )
+    routes = routes or shortest_routes(instance, links)
+    return Running.of(instance, np.ones(instance.nodes, np.bool_), links, routes), warnings
 
 
 def _check_redundancy(instance: Instance, plan: Running, usual: Running) -> None:
@@ -156,7 +220,7 @@ def _check_redundancy(instance: Instance, plan: Running, usual: Running) -> None
 
 
 def _summary(instance: Instance, plan: Running, usual: Running) -> dict[str, Any]:
-    ids, utilization = instance.network.links.ids, plan.shares.max(axis=1)
+    ids, utilization = instance.network.links.ids, plan.shares.max(axis=(0, 2))
     saving = 100 * (1 - plan.power / usual.power) if usual.power else 0.0
     routers, links = int((~plan.nodes).sum()), int((~plan.links).sum())
     asleep = " and ".join(
@@ -164,7 +228,9 @@ def _summary(instance: Instance, plan: Running, usual: Running) -> dict[str, Any
     )
     change = f"{abs(saving):.3g}% {'less' if saving > 0 else 'more'}" if abs(saving) > 1e-6 else "The same"
     than = "than" if abs(saving) > 1e-6 else "as"
-    cut = {link: instance.volume[demands].sum() for link, demands in plan.lost.items()}
+    cut = {
+        link: instance.volume[demands].sum() / len(instance.matrices) for link, demands in plan.lost.items()
+    }
     return {
         "headline": f"{change} power {than} with everything awake: {asleep} asleep"
         if asleep
@@ -176,8 +242,8 @@ def _summary(instance: Instance, plan: Running, usual: Running) -> dict[str, Any
         "all_awake_power_parts": usual.parts,
         "sleeping_nodes": routers,
         "sleeping_links": links,
-        "traffic": instance.volume.sum(),
-        "total_utilization": plan.shares.sum(),
+        "traffic": instance.volume.sum() / len(instance.matrices),
+        "total_utilization": plan.shares.mean(axis=0).sum(),
         "busiest_link": ids[int(utilization.argmax())] if utilization.any() else None,
         "peak_utilization_percent": 100 * utilization.max(initial=0),
         "all_awake_peak_utilization_percent": 100 * usual.shares.max(initial=0),

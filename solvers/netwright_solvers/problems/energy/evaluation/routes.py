@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
-from netwright_solvers.core.tables import Flags, Floats
+from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.problems.energy.instance import Instance
 
 Route = dict[int, float]
@@ -74,3 +75,35 @@ def loads_of(instance: Instance, routes: list[Route]) -> Floats:
         for arc, share in route.items():
             load[arc] += volume * share
     return np.array(load)
+
+
+def digraph(nodes: int, tail: Ints, head: Ints, length: Floats) -> csr_array:
+    """For SciPy: without the arcs of infinite length, and with only the shortest of parallel ones."""
+    order = np.flatnonzero(np.isfinite(length))
+    order = order[np.argsort(length[order], kind="stable")]
+    order = order[np.unique(tail[order] * nodes + head[order], return_index=True)[1]]
+    first = np.searchsorted(tail[order], np.arange(nodes + 1))
+    return csr_array(
+        (length[order], head[order].astype(np.int32), first.astype(np.int32)), shape=(nodes, nodes)
+    )
+
+
+def distances(instance: Instance, length: Floats) -> Floats:
+    """To each sink (row) from each node, for these lengths of the arcs."""
+    if not len(instance.sinks):
+        return np.zeros((0, instance.nodes))
+    backwards = digraph(instance.nodes, instance.arcs.head, instance.arcs.tail, length)
+    return np.asarray(csgraph.dijkstra(backwards, indices=instance.sinks))
+
+
+def ecmp_loads(instance: Instance, length: Floats, distance: Floats, traffic: Floats) -> Floats:
+    """The load on each arc, without the routes: all traffic moves on by one hop at a time."""
+    arcs, onward = instance.arcs, distance[:, instance.arcs.head] + length
+    sink, arc = np.nonzero((onward == distance[:, arcs.tail]) & np.isfinite(onward))
+    here, there = sink * instance.nodes + arcs.tail[arc], sink * instance.nodes + arcs.head[arc]
+    share, total = 1 / np.bincount(here)[here], np.zeros(len(arc))
+    moving = traffic.ravel()[here] * share
+    while moving.any():
+        total += moving
+        moving = np.bincount(there, moving, traffic.size)[here] * share
+    return np.bincount(arc, total, len(length)).astype(np.float64)

@@ -1,19 +1,31 @@
-"""The lower bound: traffic takes any paths it likes, and capacities and cut sets are priced, not enforced.
+"""Lagrangian relaxation: traffic takes any paths, and the capacities and cut sets move into the objective.
 
 What is left falls into two parts: shortest paths for the traffic, and a Steiner tree for the equipment.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from netwright_solvers.core.tables import Floats
+from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.kernels import kernel
-from netwright_solvers.engines.paths import pop, push
-from netwright_solvers.problems.energy.cuts import Cuts
-from netwright_solvers.problems.energy.graph import Fabric
+from netwright_solvers.engines.paths import path_tree, pop, push
 from netwright_solvers.problems.energy.infeasibility import ASLEEP, AWAKE, FREE, State
-from netwright_solvers.problems.energy.routing import new_tree, route
+from netwright_solvers.problems.energy.search.graph import Fabric
+from netwright_solvers.problems.energy.search.routing import route
+
+
+class Cuts(NamedTuple):
+    """Rows Σ share × awake ≥ 1 over links; row r holds the entries `first[r]` to `first[r + 1]`."""
+
+    first: Ints
+    link: Ints
+    share: Floats
+
+    @classmethod
+    def of(cls, rows: Floats) -> "Cuts":
+        row, link = np.nonzero(rows)
+        return cls(np.searchsorted(row, np.arange(len(rows) + 1)), link.copy(), rows[row, link])
 
 
 @kernel
@@ -22,8 +34,8 @@ def _ascend(fabric: Fabric, reduced: Floats) -> float:
 
     It leaves the lanes' reduced costs. Where every node is a terminal it is exact.
     """
-    first, entering, tail = fabric.lanes
-    distance, _, _, order, keys, items = new_tree(fabric.lanes)
+    first, entering, tail = fabric.backwards.first, fabric.backwards.link, fabric.tail
+    distance, _, order, keys, items = path_tree(fabric.backwards, reduced)
     active, total = np.full(len(distance), 0, np.int64), 0.0
     distance.fill(np.inf)
     for terminal in fabric.terminals:
@@ -62,8 +74,8 @@ def _ascend(fabric: Fabric, reduced: Floats) -> float:
 @kernel
 def _span(fabric: Fabric, cost: Floats, reduced: Floats, chosen: Floats) -> None:
     """Mark a tree that joins the terminals: Prim's, favouring the lanes that the ascent paid for, pruned."""
-    first, entering, tail = fabric.lanes
-    _, needed, via, order, keys, items = new_tree(fabric.lanes)
+    first, entering, tail = fabric.backwards.first, fabric.backwards.link, fabric.tail
+    needed, via, order, keys, items = path_tree(fabric.backwards, reduced)
     via.fill(-1)
     needed.fill(0.0)
     for terminal in fabric.terminals:
@@ -96,7 +108,7 @@ def _equip(fabric: Fabric, state: State, cost: Floats, chosen: Floats) -> float:
 
     Each free link's `cost` becomes what waking it would add to the bound or, if negative, what its sleep would.
     """
-    tail, links, total = fabric.lanes.tail, len(chosen), 0.0
+    tail, links, total = fabric.tail, len(chosen), 0.0
     for link in range(links):
         chosen[link] = state[link] == AWAKE or (state[link] == FREE and cost[link] < 0)
         if chosen[link]:
@@ -127,31 +139,31 @@ def _equip(fabric: Fabric, state: State, cost: Floats, chosen: Floats) -> float:
 
 @kernel
 def relax(
-    fabric: Fabric, cuts: Cuts, state: State, prices: Floats, load: Floats, chosen: Floats, cost: Floats
+    fabric: Fabric, cuts: Cuts, state: State, multipliers: Floats, load: Floats, chosen: Floats, cost: Floats
 ) -> float:
-    """The bound at these prices: one for each lane's whole limit, then one for each cut. Any that are ≥ 0 hold."""
+    """The bound at these multipliers: one for each lane's whole limit, then one for each cut. Any that are ≥ 0 hold."""
     limit, lanes, total = fabric.limit, len(fabric.limit), 0.0
     for item, power in enumerate(fabric.power):
         cost[item] = power
     length = np.full(lanes, np.inf)
     for lane in range(lanes):
         if state[lane >> 1] != ASLEEP and limit[lane] > 0:
-            length[lane] = fabric.per_unit[lane] + prices[lane] / limit[lane]
-            cost[lane >> 1] -= prices[lane]
+            length[lane] = fabric.per_unit[lane] + multipliers[lane] / limit[lane]
+            cost[lane >> 1] -= multipliers[lane]
     first, link, share = cuts
     for row in range(len(first) - 1):
-        if prices[lanes + row] > 0:
-            total += prices[lanes + row]
+        if multipliers[lanes + row] > 0:
+            total += multipliers[lanes + row]
             for entry in range(first[row], first[row + 1]):
-                cost[link[entry]] -= prices[lanes + row] * share[entry]
-    ecmp: Any = np.bool_(False)
-    total += route(fabric, length, fabric.weight, ecmp, load)
+                cost[link[entry]] -= multipliers[lanes + row] * share[entry]
+    by_rule: Any = np.bool_(False)
+    total += route(fabric, fabric.volume, length, by_rule, load)
     return total + _equip(fabric, state, cost, chosen)
 
 
 @kernel
-def breaches(fabric: Fabric, cuts: Cuts, load: Floats, chosen: Floats, slope: Floats) -> None:
-    """By how much these loads and links break each priced constraint: the slope of the bound in its price."""
+def subgradient(fabric: Fabric, cuts: Cuts, load: Floats, chosen: Floats, slope: Floats) -> None:
+    """By how much these loads and links break each relaxed constraint."""
     limit, lanes = fabric.limit, len(fabric.limit)
     first, link, share = cuts
     for lane in range(lanes):

@@ -1,0 +1,20 @@
+"""The model, as the portfolio and the method `model` ask for it."""
+
+from netwright_solvers.engines.formulation import Formulation
+from netwright_solvers.problems.energy.instance import Instance
+from netwright_solvers.problems.energy.model.design import DesignModel, commodities
+from netwright_solvers.problems.energy.model.follower import Follower
+from netwright_solvers.problems.energy.model.forest import trees
+from netwright_solvers.problems.energy.model.front import trace_front
+from netwright_solvers.runtime.search import Search
+
+
+def nonzeros(instance: Instance) -> int:
+    return instance.links * (6 + 14 * trees(instance) + 11 * commodities(instance))
+
+
+def formulate(instance: Instance, search: Search) -> Formulation:
+    follower = search.once(Follower)
+    follower.begin()
+    search.once(trace_front)
+    return DesignModel(follower).formulation()

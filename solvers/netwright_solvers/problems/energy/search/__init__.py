@@ -1,0 +1,1 @@
+"""The searches that `auto` runs beside the model, and their compiled kernels."""

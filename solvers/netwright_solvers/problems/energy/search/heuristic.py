@@ -1,0 +1,152 @@
+"""Good designs without proof: simulated annealing, and greedy passes by the real routing."""
+
+import numpy as np
+
+from netwright_solvers.core.tables import Ints
+from netwright_solvers.engines.annealing import Schedule, Slice, anneal
+from netwright_solvers.engines.rng import Rng
+from netwright_solvers.problems.energy.infeasibility import ASLEEP, AWAKE, FREE, State, design_of
+from netwright_solvers.problems.energy.instance import Instance
+from netwright_solvers.problems.energy.search.annealing import Demands, walk
+from netwright_solvers.problems.energy.search.designs import switch_off, switch_on
+from netwright_solvers.problems.energy.search.follower import QuickFollower
+from netwright_solvers.problems.energy.search.graph import awake_tallies
+from netwright_solvers.problems.energy.search.routing import overflow
+from netwright_solvers.runtime.search import Search
+
+HOTTEST, COLDEST = (0.1, 0.3, 0.05, 0.2), 0.005
+"""As shares of the mean power of a switch."""
+
+FULL_LINK = 10
+"""An overflow of one typical link's capacity is at first as bad as so many switches."""
+
+
+def solve(instance: Instance, search: Search) -> None:
+    first_plans(instance, search, bound=False)
+    annealer = Annealer(search.once(QuickFollower))
+    anneal(
+        annealer,
+        Schedule(moves=50 * annealer.size, doublings=2, hottest=HOTTEST, coldest=COLDEST),
+        search,
+        rounds=10,
+    )
+    annealer.descend()
+
+
+def first_plans(instance: Instance, search: Search, *, bound: bool = True) -> None:
+    follower = search.once(QuickFollower)
+    annealer = Annealer(follower)
+    follower.begin()
+    if bound:
+        search.prove(float(instance.power @ (follower.pinned == AWAKE)))
+    if search.decisions is None:
+        follower.consider(annealer.mended(np.ones_like(follower.pinned)), tidy=False)
+    if follower.scenarios.loaded:
+        annealer.descend()
+    anneal(annealer, Schedule(moves=5 * annealer.size, hottest=(0.02,), coldest=COLDEST), search, rounds=1)
+    if search.decisions:
+        follower.consider(design_of(search.decisions))
+    if instance.params.front:
+        from netwright_solvers.problems.energy.model.front import trace_front  # Most solves never load SCIP.
+
+        search.once(trace_front)
+
+
+def improve(instance: Instance, search: Search, lane: int) -> None:
+    annealer = Annealer(search.once(QuickFollower))
+    anneal(
+        annealer,
+        Schedule(moves=30 * annealer.size, doublings=5, hottest=HOTTEST, coldest=COLDEST),
+        search,
+        lane=lane,
+    )
+
+
+class Annealer:
+    """A scenario is watched once a design that looked best has failed in it."""
+
+    def __init__(self, follower: QuickFollower) -> None:
+        instance, fabric, self._follower = follower.instance, follower.fabric, follower
+        first = 0 if fabric.link_sleep else instance.links
+        self._switches: Ints = first + np.flatnonzero(follower.pinned[first:] == FREE)
+        self.size = min(len(self._switches), 20 * int(instance.endpoint.sum()))
+        powers = fabric.power[self._switches]
+        traffic = fabric.per_unit.sum() / max(1, len(fabric.limit)) * fabric.volume.sum()
+        self._unit = float(powers.sum() / max(1, np.count_nonzero(powers)) + 0.01 * traffic) or 1.0
+        self._link = float(np.median(fabric.limit[fabric.limit > 0])) if fabric.limit.any() else 1.0
+        self._tallies, self._design, self._watched = (
+            awake_tallies(instance, follower.search),
+            follower.pinned,
+            (),
+        )
+        self._demands, self._descended = self._watching(), np.inf
+
+    def restart(self, rng: Rng, round_: int) -> None:
+        follower, search = self._follower, self._follower.search
+        if not follower.fabric.ecmp and round_ and follower.fabric.power @ self._design < search.best:
+            follower.consider(self._design)  # The real routing packs traffic tighter than annealing's.
+        known = search.decisions or search.start
+        wanted = design_of(known) if known and round_ % 3 != 2 else np.ones_like(follower.pinned)
+        self._design = self.mended(wanted)
+
+    def run(self, rng: Rng, moves: int, temperature: float, penalty: float) -> Slice:
+        follower, unit, best, work = self._follower, self._unit, self._design.copy(), np.zeros(1)
+        if self._watched != follower.watched:
+            self._demands = self._watching()
+        target, penalties = (
+            follower.search.best * (1 - 1e-9),
+            (penalty * unit * FULL_LINK / self._link, penalty * unit),
+        )
+        least, feasible = walk(
+            follower.fabric,
+            self._demands,
+            self._design,
+            best,
+            target,
+            rng,
+            moves,
+            temperature * unit,
+            penalties,
+            work,
+        )
+        if least < target:
+            follower.consider(best)
+        return Slice(5e-5 + work[0] * follower.seconds + 4e-9 * moves * len(best), feasible)
+
+    def descend(self) -> None:
+        """Switch off one thing at a time, by the real routing: the dearest first, and then the least loaded."""
+        follower, search = self._follower, self._follower.search
+        if not (search.decisions and (routing := follower.routing(design := design_of(search.decisions)))):
+            return
+        load = np.concatenate([routing.load.reshape(-1, 2).sum(axis=1), np.zeros(follower.instance.nodes)])
+        for item in self._switches[
+            np.lexsort((load[self._switches], -follower.fabric.power[self._switches]))
+        ]:
+            if (design := design_of(search.decisions))[item] == AWAKE and not search.over:
+                switch_off(follower.fabric, design, item)
+                follower.consider(design, tidy=False)
+
+    def mended(self, wanted: State) -> State:
+        """The design nearest to this one that keeps to the pins, if it connects the demands; else the widest."""
+        follower, fabric, links = self._follower, self._follower.fabric, self._follower.instance.links
+        design = (follower.pinned == AWAKE).astype(np.int8)
+        for item in links + np.flatnonzero((wanted & (follower.pinned != ASLEEP) | design)[links:]):
+            switch_on(fabric, follower.pinned, design, int(item))
+        if fabric.link_sleep:
+            design[:links] &= wanted[:links] | (follower.pinned[:links] == AWAKE)
+        connected = overflow(fabric, fabric.limit, fabric.volume, design, np.empty(2 * links)) < np.inf
+        if wanted.all() or (connected and (follower.search.decisions or not follower.threat(design))):
+            return np.asarray(design)
+        return self.mended(np.ones_like(wanted))
+
+    def _watching(self) -> Demands:
+        follower, fabric = self._follower, self._follower.fabric
+        self._watched = watched = follower.watched  # type: ignore[assignment]
+        limits, volumes = (
+            np.empty((len(watched), len(fabric.limit))),
+            np.empty((len(watched), *fabric.volume.shape)),
+        )
+        for row, scenario in enumerate(watched):
+            limits[row], volumes[row] = follower.arrays(scenario)
+        order, spares = np.arange(len(watched)), bool(follower.failures)
+        return Demands(follower.pinned, follower.unavoidable, self._tallies, limits, volumes, order, spares)
