@@ -108,7 +108,7 @@ PROBLEM = Problem(
         Part(
             "search.dreyfus_wagner:solve",
             covers=OPTIONS - {"link.power_per_unit", "redundant", "survive"},
-            share=3,
+            share=15,
         ),
     ),
     slow_replay={"routing=single-path"},

@@ -82,7 +82,7 @@ class Front(Subsearch):
             self.know(design := self._model.design(values))
             self._known.append((model.objective.at(values)[0], min(most, self._total.at(values)[0]), design))
 
-        cutoff = min((power for power, total, _ in self._known if total <= most), default=None)
+        cutoff = min((power * (1 - 5e-7) for power, total, _ in self._known if total <= most), default=None)
         outcome = solve_mip(replace(self._formulation, model=model, found=found), self, cutoff=cutoff)
         if not (within := [known for known in self._known if known[1] <= most]):
             return None
