@@ -239,7 +239,9 @@ class _Run:
         if backend == "highs":
             options |= {"objective_bound": self._cutoff} if self._cutoff < math.inf else {}
         elif self._cutoff < math.inf:
-            given.cutoff_limit = self._cutoff
+            # SCIP accepts a solution that is within its tolerance above the limit, and MathOpt then fails.
+            # A tie with the best plan lies just there, so the limit is put beyond it.
+            given.cutoff_limit = self._cutoff + (backend == "scip") * 2e-6 * max(1, abs(self._cutoff))
         if backend == "cp-sat":
             given.threads = workers
             options |= {"catch_sigint_signal": False}

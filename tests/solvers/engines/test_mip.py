@@ -108,3 +108,13 @@ def test_a_programme_can_keep_its_integrality():
     model.add(2 * x <= 7)
     model.maximise(x)
     assert [LinearProgramme(model, whole=whole).solve().objective for whole in (False, True)] == [3.5, 3]
+
+
+def test_a_solution_that_just_misses_the_cutoff_is_no_error():
+    model = Model()
+    x = model.integers(2, upper=9)
+    model.add([3, 5] @ x >= 13)
+    model.minimise([31.7, 52.3] @ x)
+    cutoff = (31.7 + 2 * 52.3) * (1 - 1e-8)
+    outcome = solve_mip(Mip(model=model, lazy=lambda _: []), minimising(), cutoff=cutoff)
+    assert (outcome.finished, outcome.values, outcome.bound) == (True, None, pytest.approx(cutoff))
