@@ -81,7 +81,14 @@ def backbone() -> None:
         "the equipment and the traffic are invented."
     )
     write(
-        "backbone", nodes, links, demands, {"matrix": "04", "redundant": True}, about, {"link.length": "km"}
+        "backbone",
+        nodes,
+        links,
+        demands,
+        {"matrix": "04", "redundant": True},
+        about,
+        {"link.length": "km"},
+        demo={"survive": ["links", "routers"]},
     )
 
 
@@ -126,11 +133,13 @@ def write(
     params: dict[str, object],
     about: str,
     units: dict[str, str],
+    demo: dict[str, object] | None = None,
 ) -> None:
     write_example(
         example,
         "energy",
         about,
+        demo,
         nodes=nodes,
         links=links,
         demands=demands,

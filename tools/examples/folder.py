@@ -8,11 +8,14 @@ from typing import Any
 EXAMPLES = Path(__file__).resolve().parents[2] / "backend" / "netwright" / "examples"
 
 
-def write_example(name: str, problem: str, about: str, **parts: Any) -> None:
+def write_example(
+    name: str, problem: str, about: str, demo: dict[str, Any] | None = None, **parts: Any
+) -> None:
     """A part that is a list of rows becomes a CSV file, and one that is a dictionary a JSON file."""
     folder = EXAMPLES / name
     folder.mkdir(exist_ok=True)
-    for part, content in (parts | {"example": {"problem": problem, "about": about}}).items():
+    note = {"problem": problem, "about": about} | ({"demo": demo} if demo else {})
+    for part, content in (parts | {"example": note}).items():
         if isinstance(content, dict):
             text = json.dumps(content, indent=2, ensure_ascii=False)
             (folder / f"{part}.json").write_text(f"{text}\n", encoding="utf-8")

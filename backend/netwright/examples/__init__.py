@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from netwright_solvers.core.errors import NotFoundError, choices
 
@@ -13,13 +14,17 @@ class Example:
     problem: str
     about: str
     folder: Path
+    demo: dict[str, Any]
+    """Parameters that the demo plans it with, beyond its defaults."""
 
 
 def examples() -> list[Example]:
     found = []
     for path in sorted(Path(__file__).parent.glob("*/example.json")):
         note = json.loads(path.read_text(encoding="utf-8"))
-        found.append(Example(path.parent.name, note["problem"], note["about"], path.parent))
+        found.append(
+            Example(path.parent.name, note["problem"], note["about"], path.parent, note.get("demo", {}))
+        )
     return found
 
 

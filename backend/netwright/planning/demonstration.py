@@ -28,7 +28,9 @@ def demonstrate(database: Database) -> Iterator[tuple[str, StoredPlan | None]]:
             import_network(database, name, formats.read(example.folder), about=example.about)
         elif stored[name].about is None:
             return name, None
-        request = Request(problem=example.problem, network=name, time_limit=SECONDS, workers=1)
+        request = Request(
+            problem=example.problem, network=name, params=example.demo, time_limit=SECONDS, workers=1
+        )
         current = database.read(lambda tx: plans.published(tx, name, example.problem))
         return name, current or run.plan(database, request, by="demo", cancel=stop)[0]
 

@@ -1,5 +1,6 @@
 /** What a problem may add to the page. One that adds nothing is drawn from its declaration. */
 
+import type { ComponentType } from "preact";
 import type { Graph, Kind, Plan, Problem } from "../api/types";
 import { most, numberOr } from "../lib/maths";
 import type { Selection } from "../lib/names";
@@ -23,6 +24,10 @@ export interface Drawing {
   leading?: string[];
   /** Other ways to look at the plan; the first is the usual one. */
   modes?: string[];
+  /** Instead of `modes`, where they depend on the plan and may be many: what they are, and each in words. */
+  picker?: (subject: Subject) => { name: string; options: [mode: string, words: string][] } | undefined;
+  /** Shown under the map and the table. */
+  Below?: ComponentType<{ subject: Subject }>;
   /** The times at which the scene changes, and each in words. */
   times?: (subject: Subject) => [time: number, words: string][];
   /** For decisions and figures: the KIND.ATTRIBUTE whose unit each has, or SHARE. */

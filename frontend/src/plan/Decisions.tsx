@@ -9,7 +9,7 @@ import { markedScene } from "../drawings/marked";
 import { label, text } from "../lib/format";
 import { useSelection } from "../lib/names";
 import { setQuery, useQuery } from "../lib/router";
-import { Segments } from "../ui/controls";
+import { Segments, Select } from "../ui/controls";
 import { Player } from "../ui/Player";
 import { Badge } from "../ui/states";
 import type { Column } from "../ui/Table";
@@ -37,7 +37,8 @@ function listingOf({ plan, graph, problem }: Subject, kind: Kind): Listing {
     title: label(name),
     about,
     unit: unitOf(plan.problem, graph.units, name, kind),
-    hidden: type === "ids" || type === "numbers",
+    hidden:
+      ["ids", "numbers"].includes(type) || (!chosen && rows.every(({ id }) => (decided[id]?.[name] ?? null) === null)),
     value: ({ id }) => decided[id]?.[name],
     show:
       chosen && type === "flag"
@@ -77,19 +78,26 @@ export function Decisions({ subject, draft }: { subject: Subject; draft?: Draft 
     [drawing, subject, selection, mode, time],
   );
   const listings = useMemo(() => KINDS.map((kind) => listingOf(subject, kind)), [subject]);
-  const controls =
-    drawing.modes && mode ? (
-      <Segments
-        name="Show"
-        value={mode}
-        options={drawing.modes.map((name) => [name, name])}
-        onChange={(name) => setQuery("show", name)}
-      />
-    ) : (
-      times.length > 1 && (
-        <Player name="Time cursor" steps={times.length} at={at} words={times[at][1]} onChange={setStep} />
-      )
-    );
+  const picker = useMemo(() => drawing.picker?.(subject), [drawing, subject]);
+  const controls = picker ? (
+    <Select
+      aria-label={picker.name}
+      value={mode ?? ""}
+      options={picker.options}
+      onChange={(name) => setQuery("show", name || null)}
+    />
+  ) : drawing.modes && mode ? (
+    <Segments
+      name="Show"
+      value={mode}
+      options={drawing.modes.map((name) => [name, name])}
+      onChange={(name) => setQuery("show", name)}
+    />
+  ) : (
+    times.length > 1 && (
+      <Player name="Time cursor" steps={times.length} at={at} words={times[at][1]} onChange={setStep} />
+    )
+  );
   return (
     <Explorer
       graph={graph}

@@ -58,11 +58,13 @@ export function SweepView({ id }: { id: string }) {
       value: ({ plan }) => plan?.objective,
       unit: sample ? objectiveUnit(sample, problem, units) : undefined,
     },
-    ...Object.entries(problem.figures).map(([key, words]): Column<SweepRun> => ({
-      title: figureName(words),
-      value: ({ figures }) => figures[key],
-      unit: sample ? figureUnit(sample, units, key) : undefined,
-    })),
+    ...Object.entries(problem.figures)
+      .filter(([key]) => runs.every(({ figures }) => typeof figures[key] !== "string"))
+      .map(([key, words]): Column<SweepRun> => ({
+        title: figureName(words),
+        value: ({ figures }) => figures[key],
+        unit: sample ? figureUnit(sample, units, key) : undefined,
+      })),
   ];
   const measure = measures[figure];
   const done = runs.filter(({ state }) => state !== "queued" && state !== "running").length;
