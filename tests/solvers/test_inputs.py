@@ -50,7 +50,7 @@ def test_faults_in_the_shape_come_all_at_once():
 
 
 def test_faults_in_parameters_and_attributes_come_all_at_once():
-    links = [{"source": "a", "target": "b", "length": value, "cost": 1} for value in ("n/a", 1, -2, math.nan)]
+    links = [{"source": "a", "target": "b", "length": value, "cost": 1} for value in ("n/a", 1, -2, math.inf)]
     network = Network.from_rows(links, demands=[{"source": "a", "target": "b"}])
     faults = faults_of(check_inputs, HAZMAT, network, {"tie": "best", "max_closed": "many"})
     assert len(faults) == 5

@@ -12,6 +12,7 @@ from netwright_solvers.core.decimals import Scaled, scale
 from netwright_solvers.core.defaults import parameters_for
 from netwright_solvers.core.errors import InputError, Message, choices, count, listing
 from netwright_solvers.core.limits import Limit, limits_of
+from netwright_solvers.core.near_misses import near_misses
 from netwright_solvers.core.network import Network, columns_of, with_columns
 from netwright_solvers.core.parameters import DemandParameters, ProblemParameters
 from netwright_solvers.core.problem import Attribute, Problem
@@ -140,15 +141,17 @@ class Inputs(Generic[P]):
 def check_inputs(problem: Problem, network: Network, params: Mapping[str, Any]) -> Inputs[Any]:
     """`params` override the network's own default parameters."""
     faults: list[str] = []
-    warnings = list(network.warnings)
+    warnings = [*network.warnings, *near_misses(problem, network)]
     checked, limits = None, tuple[Limit, ...]()
     try:
         checked = parameters_for(problem, network, params, warnings)
         if isinstance(checked, DemandParameters):
             network = pick_demands(network, checked, warnings)
+        network = checked.converted(network, warnings)
         limits = limits_of(problem, network, checked.rules, warnings)
     except InputError as error:
         faults += error.faults
+        network = problem.parameters.unconverted(network)
     if not issubclass(problem.parameters, DemandParameters):
         network = replace(network, demands=network.demands.take([]))
 

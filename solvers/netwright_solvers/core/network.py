@@ -5,7 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from netwright_solvers.core.assemble import Rows, assemble
-from netwright_solvers.core.errors import InputError, Message, choices
+from netwright_solvers.core.coordinates import WGS84
+from netwright_solvers.core.errors import InputError, Message, choices, listing
+from netwright_solvers.core.frames import columns_in, frame_of, kind_of
+from netwright_solvers.core.lookalikes import near_duplicates
 from netwright_solvers.core.tables import KINDS, SHAPE, Column, Kind, Links, Pairs, Table
 
 if TYPE_CHECKING:
@@ -35,19 +38,35 @@ class Network:
         demands: Iterable[Mapping[str, Any]] = (),
         params: Mapping[str, Any] | None = None,
     ) -> "Network":
-        """Make a network from one dictionary a row, with the keys of the folder format."""
-        tables = assemble(links=Rows.of(links), nodes=Rows.of(nodes), demands=Rows.of(demands))
-        return cls(**tables, params=dict(params or {}))
+        """Make a network from frames, or from one dictionary a row, with the keys of the folder format."""
+        given = Rows(columns_in(links))
+        if len(given) and not {"source", "target"} <= given.columns.keys():
+            raise InputError(
+                Message(
+                    'The links need a "source" and a "target".',
+                    detail=f"They have: {listing(given.columns, 12)}.",
+                    advice="netwright.read takes a frame with other names, or with lines that name no ends.",
+                )
+            )
+        tables = assemble(links=given, nodes=Rows(columns_in(nodes)), demands=Rows(columns_in(demands)))
+        warnings = near_duplicates("node ids", tables["nodes"].ids)
+        return cls(**tables, params=dict(params or {}), warnings=tuple(warnings))
 
     @classmethod
     def from_networkx(cls, graph: "networkx.Graph") -> "Network":
         """Convert any networkx graph. Demands and parameters are read from `graph.graph`, if it has them."""
         from netwright_solvers.core.networkx_graphs import tables_of_graph
 
-        notes = graph.graph
-        return cls(
-            **tables_of_graph(graph), params=dict(notes.get("params", {})), units=dict(notes.get("units", {}))
-        )
+        params, units = (dict(graph.graph.get(name, {})) for name in ("params", "units"))
+        warnings: list[str] = []
+        tables = tables_of_graph(graph, units, warnings)
+        warnings += near_duplicates("node ids", tables["nodes"].ids)
+        return cls(**tables, params=params, units=units, warnings=tuple(warnings))
+
+    def to_frame(self, table: str = "links", *, geometry: bool = False) -> Any:
+        """The links, nodes or demands as a pandas frame indexed by id; with `geometry`, as a GeoDataFrame."""
+        kind = kind_of(table)
+        return frame_of(columns_of(self, kind), shapes_of(self, kind) if geometry else None)
 
     def to_networkx(self) -> "networkx.MultiGraph":
         """A multigraph keyed by link id; directed if any link is one-way. `from_networkx` reverses it."""
@@ -75,6 +94,29 @@ def columns_of(network: Network, kind: Kind) -> dict[str, Column]:
     if isinstance(table, Links):
         columns["directed"] = table.directed.tolist()
     return columns | {name: values for name, values in table.columns.items() if name not in columns}
+
+
+def shapes_of(network: Network, kind: Kind) -> tuple[list[str | None], str | None]:
+    """Each row as well-known text, and their coordinate system. A link with no `geometry` runs straight."""
+    nodes, table = network.nodes, network[kind]
+    axes = next((axes for axes in (("lon", "lat"), ("x", "y")) if set(axes) <= nodes.columns.keys()), None)
+    if not axes:
+        raise InputError("The nodes have no coordinates. Give them lon and lat, or x and y.")
+    named = network.units.get("node.x", "")
+    system = WGS84 if "lon" in axes else named if named.upper().startswith("EPSG:") else None
+    points = [
+        None if None in pair else f"{pair[0]} {pair[1]}"
+        for pair in zip(*map(nodes.column, axes), strict=True)
+    ]
+    if not isinstance(table, Pairs):
+        return [point and f"POINT ({point})" for point in points], system
+    rows = zip(table.column("geometry"), table.source.tolist(), table.target.tolist(), strict=True)
+    return [
+        own
+        if str(own).startswith(("LINESTRING", "MULTILINESTRING"))
+        else points[a] and points[b] and f"LINESTRING ({points[a]}, {points[b]})"
+        for own, a, b in rows
+    ], system
 
 
 def records_of(columns: Mapping[str, Column]) -> list[dict[str, Any]]:

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from pydantic_core import ErrorDetails
 
 from netwright_solvers.core.errors import InputError, Message, choices, parts_of
+from netwright_solvers.core.network import Network
 from netwright_solvers.core.rules import Rule
 
 
@@ -68,6 +69,15 @@ class ProblemParameters(Parameters):
     @classmethod
     def _one_or_none(cls, given: Any) -> Any:
         return [] if given is None else [given] if isinstance(given, str | dict) else given
+
+    def converted(self, network: Network, warnings: list[str]) -> Network:
+        """The network with the values that carry a unit put into the one that these parameters set."""
+        return network
+
+    @classmethod
+    def unconverted(cls, network: Network) -> Network:
+        """The network without those values, which cannot be judged while the parameters are at fault."""
+        return network
 
 
 class DemandParameters(ProblemParameters):

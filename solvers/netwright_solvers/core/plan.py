@@ -5,7 +5,9 @@ from datetime import date
 from enum import StrEnum
 from typing import Any
 
-from netwright_solvers.core.errors import parts_of
+from netwright_solvers.core.errors import InputError, parts_of
+from netwright_solvers.core.frames import frame_of, kind_of
+from netwright_solvers.core.network import Network, columns_of, shapes_of
 from netwright_solvers.core.tables import Kind
 from netwright_solvers.core.values import figure
 
@@ -68,6 +70,23 @@ class Plan:
         objective = "" if self.objective is None else f", objective {figure(self.objective)}"
         gap = f", gap {self.gap:.2%}" if self.status is Status.FEASIBLE and self.gap is not None else ""
         return f"<Plan for {self.problem}: {self.status}{objective}{gap}>"
+
+    def to_frame(
+        self, table: str = "links", network: Network | None = None, *, geometry: bool = False
+    ) -> Any:
+        """The decisions on the links, nodes or demands, as a pandas frame indexed by id.
+
+        With the `network`, its ends and attributes stand beside them, and `geometry` gives a GeoDataFrame.
+        """
+        kind = kind_of(table)
+        if geometry and not network:
+            raise InputError("A plan has no coordinates. Give its network too: to_frame(table, network, …).")
+        by_id = self[kind]
+        names = dict.fromkeys(name for decisions in by_id.values() for name in decisions)
+        given = columns_of(network, kind) if network else {"id": list(by_id)}
+        columns = {f"{name}_original" if name in names else name: values for name, values in given.items()}
+        columns |= {name: [by_id.get(id_, {}).get(name) for id_ in given["id"]] for name in names}
+        return frame_of(columns, shapes_of(network, kind) if network and geometry else None)
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as `--json` prints it."""

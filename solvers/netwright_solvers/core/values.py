@@ -8,6 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from netwright_solvers.core.dates import parse_date
+
 YES = frozenset({"true", "t", "yes", "y", "1", "on", "x", "ja", "oui", "si", "sí", "wahr", "vrai"})
 NO = frozenset({"false", "f", "no", "n", "0", "off", "nein", "non", "nee", "falsch", "faux"})
 UNLIMITED = frozenset({"inf", "+inf", "infinity", "infinite", "unlimited", "∞"})
@@ -118,7 +120,9 @@ def _ids(value: Any) -> list[str]:
 def _date(value: Any) -> date:
     if isinstance(value, datetime):
         return value.date()
-    return value if isinstance(value, date) else date.fromisoformat(value)
+    if not isinstance(value, date | str):
+        raise TypeError(value)
+    return value if isinstance(value, date) else parse_date(value)
 
 
 NUMBER = ValueType("number", "a number", _number)
