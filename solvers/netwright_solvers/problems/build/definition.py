@@ -5,9 +5,12 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from netwright_solvers.core.errors import Message
+from netwright_solvers.core.network import Network
 from netwright_solvers.core.parameters import ProblemParameters
 from netwright_solvers.core.problem import Attribute, Decision, Method, Part, Problem, State, own_methods
 from netwright_solvers.core.values import DATE, FLAG, IDS, LIMIT, NON_NEGATIVE, POSITIVE_WHOLE, TEXT, WHOLE
+from netwright_solvers.problems.build.durations import in_periods, without_units
 from netwright_solvers.problems.build.periods import (
     MOMENT,
     MOST_PERIODS,
@@ -66,11 +69,21 @@ class BuildParameters(ProblemParameters):
     def _dates_have_a_calendar(self) -> Self:
         if self.start_date and not self.period:
             raise ValueError(
-                "start_date needs a period: day, week, month, quarter or year. Try --set period=…"
+                Message(
+                    "start_date needs a period: day, week, month, quarter or year.",
+                    command="Try --set period=…",
+                )
             )
         if isinstance(self.as_of, date) and not self.start_date:
             raise ValueError(f"as_of is {self.as_of}; {NO_CALENDAR}")
         return self
+
+    def converted(self, network: Network, warnings: list[str]) -> Network:
+        return in_periods(network, self.period, warnings)
+
+    @classmethod
+    def unconverted(cls, network: Network) -> Network:
+        return without_units(network)
 
     @property
     def calendar(self) -> Calendar | None:
@@ -93,6 +106,7 @@ PROBLEM = Problem(
         Attribute("link", "capacity", LIMIT, "The most that it carries in a period.", required=True),
         Attribute("link", "candidate", FLAG, "True if it has yet to be built; false or empty if it exists."),
         Attribute("link", "duration", WHOLE, "The periods that it takes to build.", default=1),
+        Attribute("link", "duration_unit", TEXT, "The unit of its duration, such as months; else periods."),
         Attribute("link", "cost", NON_NEGATIVE, "What it costs to build.", default=0.0),
         Attribute("link", "earliest", MOMENT, "The period or date before which it cannot start."),
         Attribute("link", "after", IDS, "Links or projects that must be ready before it starts."),

@@ -6,13 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.core.inputs import Inputs
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.problems.build.definition import BuildParameters
 from netwright_solvers.problems.build.graph import Graph, graph_of
 from netwright_solvers.problems.build.jobs import Job, jobs_of
 from netwright_solvers.problems.build.periods import MOST_PERIODS, Calendar
+from netwright_solvers.problems.build.timing import too_late, with_dates
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,17 +57,21 @@ def load(inputs: Inputs[BuildParameters]) -> Instance:
     params, links, calendar = inputs.params, inputs.network.links, inputs.params.calendar
     if len(links) and inputs.values("link", "candidate").count(None) == len(links):
         inputs.faults.append(
-            'No link has "candidate", which is true for a link that has yet to be built. '
-            "Try --map link.candidate=COLUMN or --default link.candidate=false."
+            Message(
+                'No link has "candidate".',
+                detail="It is true for a link that has yet to be built.",
+                command="Try --map link.candidate=COLUMN or --default link.candidate=false.",
+            )
         )
     candidate, cost = inputs.flags("link", "candidate"), inputs.decimals("link", "cost")
-    graph = graph_of(inputs)
+    horizon = params.horizon or int(inputs.numbers("link", "duration")[candidate].sum()) + 1
+    inputs = with_dates(inputs, horizon)
+    params, graph = inputs.params, graph_of(inputs)
     jobs = jobs_of(inputs, candidate, cost.integers)
     job_of = np.full(len(links) + 1, -1)  # The spare entry answers for the arcs that are no link.
     for index, job in enumerate(jobs):
         job_of[list(job.links)] = index
 
-    horizon = params.horizon or int(inputs.numbers("link", "duration")[candidate].sum()) + 1
     _check_length(horizon, max((job.duration for job in jobs), default=1), calendar)
     as_of = calendar.not_before(params.as_of) if calendar and isinstance(params.as_of, date) else params.as_of
     assert as_of is None or isinstance(as_of, int)
@@ -74,6 +79,8 @@ def load(inputs: Inputs[BuildParameters]) -> Instance:
         inputs.warnings.append(
             f"as_of is period {as_of} and the horizon is {horizon}, so no new build can be ready in time."
         )
+    else:
+        inputs.warnings.extend(too_late(jobs, as_of or 1, horizon, given=bool(params.horizon)))
     open_before = [job for job in jobs if as_of and (job.pin or job.earliest) < as_of and not job.barred]
     if open_before and not any(job.pin for job in open_before):
         inputs.warnings.append(
@@ -102,8 +109,12 @@ def load(inputs: Inputs[BuildParameters]) -> Instance:
 def _check_length(horizon: int, longest: int, calendar: Calendar | None) -> None:
     if horizon > MOST_PERIODS:
         raise InputError(
-            f"The durations add up to {horizon - 1:,} periods, and a plan has at most {MOST_PERIODS:,}. "
-            "Try --set horizon=N, or use longer periods."
+            Message(
+                f"The durations add up to {horizon - 1:,} periods, and a plan has at most {MOST_PERIODS:,}.",
+                advice="Set a horizon, or use longer periods.",
+                command="Try --set horizon=N.",
+                parameter=True,
+            )
         )
     try:
         if calendar:
