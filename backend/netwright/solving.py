@@ -62,9 +62,14 @@ def _case(
     problem: str, network: Network, params: Mapping[str, Any] | None, pins: Mapping[str, Any] | None
 ) -> Case:
     if not isinstance(network, Network):
-        raise InputError(
-            f"network is a {type(network).__name__}; it must be a Network, "
-            "from netwright.read or Network.from_networkx."
-        )
+        from netwright.formats import read
+        from netwright.formats.readers.frames import is_in_memory
+
+        if not is_in_memory(network):
+            raise InputError(
+                f"network is a {type(network).__name__}; it must be a Network, as from netwright.read, "
+                "a frame of links or a networkx graph."
+            )
+        network = read(network)
     declared = problem_named(problem)
     return Case.of(declared, with_pins(declared, network, pins or {}), params or {})

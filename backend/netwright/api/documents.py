@@ -118,6 +118,7 @@ class Report(Warnings):
     links: int
     demands: int
     one_way_links: int
+    components: int = Field(description="The number of parts that no link joins.")
 
 
 class SweepRun(BaseModel):

@@ -17,7 +17,9 @@ class Error(BaseModel):
     error: str = Field(description="What is wrong, in words.")
     status: int
     faults: list[str] = Field(description="The same, one fault at a time.")
-    fault_parts: list[MessageParts]
+    fault_parts: list[MessageParts] | None = Field(
+        None, description="The same taken apart; given where a fault speaks of the command line."
+    )
 
 
 def handle(error: Exception) -> Response:
@@ -53,9 +55,10 @@ def invalid(error: ValidationError) -> Response:
 
 
 def _reply(status: int, *faults: str) -> Response:
+    error = Error(error="\n".join(faults), status=status, faults=list(faults))
     parts = [MessageParts(**parts_of(fault)) for fault in faults]
-    response = jsonify(
-        Error(error="\n".join(faults), status=status, faults=list(faults), fault_parts=parts).model_dump()
-    )
+    if any(item.command or item.option for item in parts):
+        error.fault_parts = parts
+    response = jsonify(error.model_dump(exclude_none=True))
     response.status_code = status
     return response

@@ -35,16 +35,26 @@ class ReadOptions(Parameters):
     decimal: str | None = None
     sheet: str | None = None
     header: bool | None = None
+    day_first: bool | None = None
+    layer: str | None = None
+    crs: str | None = None
+    split: bool = False
+    snap: float | None = Field(None, description="Metres.")
+    population_column: str | None = None
+    within: float | None = Field(None, description="Metres.")
+    accident_rate: float | None = Field(None, description="For each kilometre.")
+    keep_restrictions: bool = False
 
 
 class Data(Parameters):
-    nodes: list[FileStorage] = Field([], max_length=1, description="Attributes of the nodes.")
+    nodes: list[FileStorage] = Field([], description="Attributes of the nodes.")
     demands: list[FileStorage] = Field([], description="Demands; several files are several matrices.")
     options: ReadOptions = Field(ReadOptions(), description="How to read them, as JSON.")
 
 
 class Upload(Data):
     files: list[FileStorage] = Field([], description="The network, in any format that Netwright reads.")
+    population: list[FileStorage] = Field([], description="Points or polygons of people; needs `within`.")
 
 
 class Replace(Parameters):
@@ -92,19 +102,27 @@ def _read(form: Upload) -> tuple[formats.Report, dict[str, Any]]:
         raise InputError('Send the network as "files", in a multipart form.')
     with _scratch() as folder:
         files = _save(form.files, folder / "files")
-        in_folder_format = len(files) > 1 and any(file.name == "links.csv" for file in files)
+        in_folder_format = len(files) > 1 and any(file.name in ("links.csv", "link.csv") for file in files)
         report = formats.read_report(
-            *([folder / "files"] if in_folder_format else files), **_options(form, folder)
+            *([folder / "files"] if in_folder_format else files),
+            **_options(form, folder),
+            population=_source(form.population, folder / "population"),
         )
         return report, json.loads(_hide(folder, json.dumps(report.to_dict())))
 
 
 def _options(form: Data, folder: Path) -> dict[str, Any]:
-    nodes, demands = _save(form.nodes, folder / "nodes"), _save(form.demands, folder / "demands")
-    return form.options.model_dump() | {
-        "nodes": nodes[0] if nodes else None,
-        "demands": folder / "demands" if len(demands) > 1 else demands[0] if demands else None,
+    sources = {
+        "nodes": _source(form.nodes, folder / "nodes"),
+        "demands": _source(form.demands, folder / "demands"),
     }
+    return form.options.model_dump() | sources
+
+
+def _source(uploads: list[FileStorage], folder: Path) -> Path | None:
+    """The file, or the folder of several: matrices, or the parts of a shapefile."""
+    paths = _save(uploads, folder)
+    return folder if len(paths) > 1 else paths[0] if paths else None
 
 
 def _save(uploads: list[FileStorage], folder: Path) -> list[Path]:
@@ -137,6 +155,6 @@ def _hide_in_parts(folder: Path, message: str) -> str:
 
 def _hide(folder: Path, text: str) -> str:
     """The user knows a file by its name, not by where the server put it."""
-    for part in ("files", "nodes", "demands"):
+    for part in ("files", "nodes", "demands", "population"):
         text = text.replace(f"{folder / part}{os.sep}", "").replace(str(folder / part), part)
     return text

@@ -36,6 +36,9 @@ def print_report(report: dict[str, Any], problem: str | None, *, as_json: bool) 
     out.print(
         f"{count(report['nodes'], 'node')}, {links}, {count(report['demands'], 'demand')}", style="bold"
     )
+    parts = count(report["components"], "connected component")
+    apart = report["components"] > 1 and any("joins" in file for file in report["files"])
+    out.print(parts + ". If lines meet without joining, try --split and --snap METRES." * apart)
     if report["matrices"]:
         out.print(printable(f"Matrices: {listing(report['matrices'], 4)}"))
     if report["params"]:
@@ -72,6 +75,8 @@ def _print_file(file: dict[str, Any], units: dict[str, str]) -> None:
         facts.append(f"separated by {SEPARATORS.get(separator, separator)}")
     if "decimal" in file:
         facts.append("decimal comma" if file["decimal"] == "," else "decimal point")
+    if "dates" in file:
+        facts.append(f"dates with the {file['dates']}")
     if "coordinates" in file:
         facts.append(f"coordinates taken as {file['coordinates']}")
     if "header_line" in file:

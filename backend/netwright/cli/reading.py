@@ -22,12 +22,11 @@ Sources = Annotated[
     ),
 ]
 PATIENCE_SECONDS = 0.7
+MAPS = "Reading maps"
 
 
-def _option(flag: str, metavar: str | None, about: str) -> Any:
-    return typer.Option(
-        flag, metavar=metavar, help=about, rich_help_panel="Reading files", show_default=False
-    )
+def _option(flag: str, metavar: str | None, about: str, panel: str = "Reading files") -> Any:
+    return typer.Option(flag, metavar=metavar, help=about, rich_help_panel=panel, show_default=False)
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class Reading:
     format: Annotated[
         str | None,
         _option(
-            "--format", "F", "If the content misleads: csv, excel, edgelist, geojson, graphml, gml, tntp …"
+            "--format", "F", "If the content misleads: csv, excel, edgelist, geojson, osm, graphml, tntp …"
         ),
     ] = None
     directed: Annotated[
@@ -68,6 +67,42 @@ class Reading:
     header: Annotated[
         bool | None, _option("--header/--no-header", None, "Whether a table begins with its column names.")
     ] = None
+    day_first: Annotated[
+        bool | None, _option("--day-first/--month-first", None, "How to read a date such as 01/02/2030.")
+    ] = None
+    layer: Annotated[
+        str | None,
+        _option("--layer", "NAME", "The layer of a map; in OpenStreetMap, roads or railways.", MAPS),
+    ] = None
+    crs: Annotated[
+        str | None, _option("--crs", "EPSG:CODE", "The coordinate system of files that name none.", MAPS)
+    ] = None
+    split: Annotated[
+        bool, _option("--split", None, "Join lines where they share a vertex, or one ends on another.", MAPS)
+    ] = False
+    snap: Annotated[
+        float | None, _option("--snap", "METRES", "Join a line's end to an end or a line this near.", MAPS)
+    ] = None
+    population: Annotated[
+        str | None,
+        _option("--population", "FILE", "Points or polygons of people, for each link's consequence.", MAPS),
+    ] = None
+    population_column: Annotated[
+        str | None, _option("--population-column", "NAME", 'Their number, if not under "population".', MAPS)
+    ] = None
+    within: Annotated[
+        float | None, _option("--within", "METRES", "How far from a link an accident reaches people.", MAPS)
+    ] = None
+    accident_rate: Annotated[
+        float | None,
+        _option("--accident-rate", "R", "The probability of an accident in each kilometre.", MAPS),
+    ] = None
+    keep_restrictions: Annotated[
+        bool,
+        _option(
+            "--keep-restrictions", None, "Pin closed the links where the map bans dangerous goods.", MAPS
+        ),
+    ] = False
 
     def arguments(self) -> dict[str, Any]:
         """The keywords of `netwright.read`."""

@@ -27,25 +27,22 @@ def read(
     decimal: str | None = None,
     sheet: str | None = None,
     header: bool | None = None,
+    day_first: bool | None = None,
+    layer: str | None = None,
+    crs: str | None = None,
+    split: bool = False,
+    snap: float | None = None,
+    population: Source | None = None,
+    population_column: str | None = None,
+    within: float | None = None,
+    accident_rate: float | None = None,
+    keep_restrictions: bool = False,
 ) -> Network:
-    """Read a network from files, folders, `example:NAME` or `topohub:NAME`, whatever their format.
+    """Read a network from files, folders, frames, graphs, `example:NAME` or `topohub:NAME`, whatever their format.
 
     `mapping`, `defaults` and `units` are keyed by `KIND.ATTRIBUTE`, as in `{"link.length": "miles"}`. The options
-    from `encoding` on settle what a file leaves in doubt. All faults are raised together, as one InputError.
+    from `encoding` to `crs` settle what a file leaves in doubt. `split` and `snap` join the lines of a map, and those
+    after them work out hazmat's risk. All faults are raised together, as one InputError.
     """
-    return read_report(
-        *sources,
-        nodes=nodes,
-        demands=demands,
-        format=format,
-        directed=directed,
-        complete=complete,
-        mapping=mapping,
-        defaults=defaults,
-        units=units,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        sheet=sheet,
-        header=header,
-    ).network
+    options = {name: value for name, value in locals().items() if name != "sources"}
+    return read_report(*sources, **options).network

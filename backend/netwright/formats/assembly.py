@@ -7,12 +7,19 @@ from typing import Any
 from netwright.formats.context import Context, of_kind
 from netwright.formats.exact import storable
 from netwright.formats.geography.complete import missing_links
+from netwright.formats.geography.nearest import attach_demands
+from netwright.formats.geography.pieces import apportion
+from netwright.formats.geography.placing import place_nodes
+from netwright.formats.geography.risk import with_risk
 from netwright.formats.report import Report, describe_columns
-from netwright.formats.tables import cells, grid, merging, naming
+from netwright.formats.tables import cells, dates, directions, grid, merging, naming, quantities
 from netwright.formats.tables.sheet import Sheet
+from netwright.formats.tables.units import FAMILIES
 from netwright.formats.tables.vocabulary import declared
 from netwright_solvers.core.assemble import Rows, assemble
 from netwright_solvers.core.errors import InputError, Message, listing
+from netwright_solvers.core.lookalikes import near_duplicates, resembles, unused_column
+from netwright_solvers.core.near_misses import is_known
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.tables import KINDS, SHAPE, Kind
 from netwright_solvers.core.values import NUMBER, as_text
@@ -21,7 +28,10 @@ from netwright_solvers.core.values import NUMBER, as_text
 def finish(sheets: list[Sheet], old: list[Sheet], context: Context, *, afresh: bool = False) -> Report:
     """`old` sheets are in their final form already; `afresh` drops the node attributes that come anew."""
     options, all_read = context.options, not context.faults
+    merging.qualify_ids(sheets)
     merging.follow_new_ids(sheets, context)
+    for sheet in _of(sheets, "demand"):
+        dates.unpivot_periods(sheet, context)
     headers = {kind: [name for sheet in _of(sheets, kind) for name in sheet.columns] for kind in KINDS}
     mapped = _prepare(sheets, context)
     if afresh:
@@ -39,6 +49,8 @@ def finish(sheets: list[Sheet], old: list[Sheet], context: Context, *, afresh: b
     links = merging.stack(_of(old + sheets, "link"))
     if not all_read or not len(links):
         context.raise_faults()
+    for sheet in _of(sheets, "demand"):
+        attach_demands(sheet, nodes, links, context)
     demands = merging.fit_demands(_of(old, "demand"), _of(sheets, "demand"), nodes, links, context)
     network = _assemble(nodes, links, demands, context)
     if not len(links) and not old:
@@ -49,8 +61,35 @@ def finish(sheets: list[Sheet], old: list[Sheet], context: Context, *, afresh: b
     units = {f"{sheet.kind}.{name}": unit for sheet in sheets for name, unit in sheet.units.items()}
     units |= {f"{kind}.{name}": unit for kind in KINDS for name, unit in of_kind(options.units, kind).items()}
     params = {name: value for sheet in sheets for name, value in sheet.params.items()}
-    network = replace(network, params=params, units=units, warnings=tuple(dict.fromkeys(context.warnings)))
+    network = replace(network, params=params, units=units)
+    if not old:
+        network = with_risk(network, context)
+    context.warnings += _doubts(network, new_nodes=not old or bool(_of(sheets, "node")))
+    network = replace(network, warnings=tuple(dict.fromkeys(context.warnings)))
     return Report(network, [{"file": name, **found} for name, found in context.guesses.items()])
+
+
+def _doubts(network: Network, *, new_nodes: bool) -> list[str]:
+    """What is allowed, and probably not meant."""
+    warnings = near_duplicates("node ids", network.nodes.ids) if new_nodes else []
+    for table, name in (
+        (network.links, "project"),
+        (network.demands, "material"),
+        (network.demands, "matrix"),
+    ):
+        warnings += near_duplicates(
+            f"values of {name}", dict.fromkeys(v for v in table.columns.get(name, ()) if type(v) is str)
+        )
+    capacity, volume = (network.units.get(name, "") for name in ("link.capacity", "demand.volume"))
+    sizes = [
+        (family[capacity.lower()], family[volume.lower()])
+        for family in FAMILIES
+        if {capacity.lower(), volume.lower()} <= family.keys()
+    ]
+    if any(one != other for one, other in sizes):
+        fact = f"Capacity is in {capacity} and volume in {volume}, but plans compare the bare numbers."
+        warnings.append(Message(fact, advice="Give both in one unit."))
+    return warnings
 
 
 def _of(sheets: Sequence[Sheet], kind: Kind) -> list[Sheet]:
@@ -65,15 +104,20 @@ def _prepare(sheets: Sequence[Sheet], context: Context) -> set[tuple[Kind, str]]
         mapped |= {(kind, name) for name in naming.name_columns(sheet, kind, context)}
         if sheet.by_hand:
             grid.drop_notes(sheet, context)
+        if kind == "link":
+            directions.read_directions(sheet, context)
     cells.type_columns(known, context)
+    for sheet in _of(sheets, "node"):
+        _check_degrees(sheet, context)
+    place_nodes(sheets, context)
     for kind, sheet in known:
-        if kind == "node":
-            _check_degrees(sheet, context)
+        apportion(sheet, context)
         describe_columns(sheet, kind, context)
         if kind != "node" and len(sheet):
             _fill_defaults(sheet.columns, kind, context)
         if kind == "link":
-            merging.give_directions(sheet, context)
+            directions.give_directions(sheet, context)
+            quantities.spread_duration_unit(sheet, context)
     naming.match_case(known)
     return mapped
 
@@ -135,4 +179,7 @@ def _fill_defaults(columns: dict[str, list[Any]], kind: Kind, context: Context, 
                 context.faults.append(
                     Message(expected.complaint(f"the default {name}", given), option=option)
                 )
+        unused = [column for column in columns if resembles(column, name) and not is_known(kind, column)]
+        if name not in columns and unused:
+            context.warnings.append(unused_column(kind, name, f"it is {as_text(given)} for all", unused))
         columns[name] = [value if old is None else old for old in columns.get(name) or [None] * rows]

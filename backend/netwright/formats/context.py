@@ -27,6 +27,16 @@ class Options:
     decimal: str | None = None
     sheet: str | None = None
     header: bool | None = None
+    day_first: bool | None = None
+    layer: str | None = None
+    crs: str | None = None
+    split: bool = False
+    snap: float | None = None
+    population: Any = None
+    population_column: str | None = None
+    within: float | None = None
+    accident_rate: float | None = None
+    keep_restrictions: bool = False
     progress: Progress | None = None
 
 

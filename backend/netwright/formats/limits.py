@@ -16,3 +16,11 @@ MOST_UNLISTED_NODES = 2_000_000
 """Nodes that a header may announce beyond those that its links could touch."""
 MOST_COMPLETE_NODES = 2_000
 MOST_WORKBOOK_SECONDS = 300
+MOST_VERTICES = 50_000_000
+MOST_NEIGHBOURS = 50
+"""The mean number of line ends or segments that may lie within the snapping distance of an end."""
+
+
+def most_unpacked(size: int) -> int:
+    """The bytes that compressed data of this size may grow to."""
+    return min(MOST_BYTES, max(FREE_BYTES, MOST_PACKING * size))

@@ -1,29 +1,60 @@
 """Gather the sheets of a new network, or of an addition to one."""
 
 import dataclasses
+from collections.abc import Sequence
+from os import PathLike, fspath
 from typing import Any
 
 from netwright.formats.assembly import finish
 from netwright.formats.context import Context, Options, of_kind
 from netwright.formats.report import Report
 from netwright.formats.sources import detection
-from netwright.formats.sources.bundles import Source, settle_kinds, sheets_from
+from netwright.formats.sources.bundles import Source, sheets_from
+from netwright.formats.sources.files import shapefile_of
+from netwright.formats.tables.kinds import settle_kinds
 from netwright.formats.tables.sheet import Sheet
+from netwright_solvers.core.coordinates import system_named
 from netwright_solvers.core.errors import InputError, Message, count, listing
 from netwright_solvers.core.network import Network, columns_of
 from netwright_solvers.core.tables import KINDS
+from netwright_solvers.core.values import NON_NEGATIVE, POSITIVE, PROBABILITY
+
+FURTHEST = 100_000
+"""Metres, for snapping and for exposure. Both treat the ground nearby as flat."""
+ON_LINKS = ("complete", "directed", "split", "snap", "population", "accident_rate", "keep_restrictions")
 
 
 def read_report(
     *sources: Source, nodes: Source | None = None, demands: Source | None = None, **options: Any
 ) -> Report:
     """As `read`, with all that was guessed on the way."""
-    if not sources and not nodes:
+    if not sources and nodes is None:
         raise InputError("Name a file or a folder to read, or example:NAME.")
     context = _context(options)
+    try:
+        return _read(_without_companions(sources), nodes, demands, context)
+    except MemoryError:
+        pass  # What was read must be let go before there is room to say so.
+    raise InputError(
+        "The network does not fit in this machine's memory. Leave out what the plan does not need."
+    )
+
+
+def _without_companions(sources: Sequence[Source]) -> list[Source]:
+    """`roads.*` names a shapefile's other files too."""
+    paths = [fspath(source) if isinstance(source, str | PathLike) else "" for source in sources]
+    named = {path.lower() for path in paths}
+    return [source for source, path in zip(sources, paths, strict=True) if shapefile_of(path) not in named]
+
+
+def _given(source: Source | None) -> bool:
+    return source is not None and not (isinstance(source, str) and not source)
+
+
+def _read(sources: list[Source], nodes: Source | None, demands: Source | None, context: Context) -> Report:
     sheets = [sheet for source in sources for sheet in sheets_from(source, None, context)]
     settle_kinds(sheets, context)
-    if demands:
+    if _given(demands):
         for sheet in [sheet for sheet in sheets if sheet.kind == "demand" and len(sheet)]:
             context.warn(
                 sheet.file, f"left out its {count(len(sheet), 'demand')}, since another file gives others."
@@ -31,8 +62,9 @@ def read_report(
         sheets = [sheet for sheet in sheets if sheet.kind != "demand"] + sheets_from(
             demands, "demand", context
         )
-    if nodes:
+    if _given(nodes):
         sheets += sheets_from(nodes, "node", context)
+    _warn_of_idle_options(context)
     report = finish(sheets, [], context)
     if not len(report.network.nodes):
         raise InputError(f"There are no nodes or links in {listing(context.guesses)}.")
@@ -53,16 +85,17 @@ def read_into(
     place of that attribute on every node. Without it, demands are added, and only the values given change.
     """
     context = _context(options)
-    if context.options.complete or context.options.directed is not None:
+    given = context.options
+    if any(getattr(given, name) is not getattr(Options, name) for name in ON_LINKS):
         raise InputError(
-            "Linking every pair, or setting the direction, changes links; import the network again."
+            "The options for direction, joining, linking every pair and risk change links; import the network again."
         )
-    sheets = sheets_from(nodes, "node", context) if nodes else []
-    sheets += sheets_from(demands, "demand", context) if demands else []
+    sheets = sheets_from(nodes, "node", context) if _given(nodes) else []
+    sheets += sheets_from(demands, "demand", context) if _given(demands) else []
     old = [
         Sheet(kind=kind, file="the network", columns=columns_of(network, kind))
         for kind in KINDS
-        if not (kind == "demand" and demands and replace)
+        if not (kind == "demand" and _given(demands) and replace)
     ]
     merged = finish(sheets, old, context, afresh=replace).network
     return dataclasses.replace(merged, params=network.params, units=network.units | merged.units)
@@ -80,10 +113,35 @@ def _context(given: dict[str, Any]) -> Context:
             )
         options = dataclasses.replace(options, decimal=mark)
     if options.format:
-        automatic = options.format in ("auto", "folder")
+        automatic = options.format in ("auto", "folder", "gmns")
         options = dataclasses.replace(
             options, format=None if automatic else detection.format_named(options.format)
         )
     for keyed in (options.mapping, options.defaults, options.units):
         of_kind(keyed, "link")
-    return Context(options)
+    return Context(_with_checked_geography(options))
+
+
+def _with_checked_geography(options: Options) -> Options:
+    numbers: dict[str, Any] = {}
+    for name, type_ in (("snap", NON_NEGATIVE), ("within", POSITIVE), ("accident_rate", PROBABILITY)):
+        [numbers[name]], bad = type_.parse_column([value := getattr(options, name)])
+        if bad or (numbers[name] or 0) > FURTHEST:
+            fact = (
+                type_.complaint(name, value)
+                if bad
+                else f"{name} is {value}; it must be at most {FURTHEST:,} metres."
+            )
+            raise InputError(Message(fact, option=f"--{name.replace('_', '-')}"))
+    if (options.population is None) != (options.within is None):
+        fact = "A population and the distance within which an accident reaches people go together."
+        raise InputError(Message(fact, command="Give both --population FILE and --within METRES."))
+    if crs := options.crs and str(options.crs):
+        system_named(crs)
+    return dataclasses.replace(options, crs=crs, **numbers)
+
+
+def _warn_of_idle_options(context: Context) -> None:
+    options, files = context.options, context.guesses.values()
+    if (options.split or options.snap) and not context.faults and not any("joins" in file for file in files):
+        context.warnings.append("Nothing was split or snapped: that is for lines on a map that name no ends.")

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from netwright.formats.context import Context
 from netwright.formats.exact import type_of
 from netwright.formats.tables.sheet import Sheet
 from netwright_solvers.core.errors import InputError, Message, parts_of
 from netwright_solvers.core.inputs import matrix_names
+from netwright_solvers.core.near_misses import near_misses
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.parameters import DemandParameters
 from netwright_solvers.core.plan import json_ready
@@ -26,21 +29,38 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """The report as `inspect --json` prints it."""
-        network = self.network
+        network, states = self.network, readiness(self.network)
+        # A problem that lacks only parameters is one that the user may well be about to solve.
+        likely = [
+            p for p in problems() if all(lack["parameter"] for lack in states[p.name].get("lack_parts", ()))
+        ]
+        warnings = list(
+            dict.fromkeys([*network.warnings, *(w for p in likely for w in near_misses(p, network))])
+        )
         return {
             "nodes": len(network.nodes),
             "links": len(network.links),
             "demands": len(network.demands),
             "one_way_links": int(network.links.directed.sum()),
-            "warnings": list(network.warnings),
-            "warning_parts": [parts_of(warning) for warning in network.warnings],
+            "components": components(network),
+            "warnings": warnings,
+            "warning_parts": [parts_of(warning) for warning in warnings],
             "matrices": matrix_names(network),
             "attributes": {kind: list(network[kind].columns) for kind in KINDS},
             "units": network.units,
             "params": json_ready(plain(network.params)),
             "files": self.files,
-            "problems": readiness(network),
+            "problems": states,
         }
+
+
+def components(network: Network) -> int:
+    """The number of parts that no link joins, whichever way it runs."""
+    from scipy.sparse import coo_array, csgraph
+
+    links, size = network.links, len(network.nodes)
+    joins = coo_array((np.ones(len(links)), (links.source, links.target)), shape=(size, size))
+    return int(csgraph.connected_components(joins, directed=False)[0]) if size else 0
 
 
 def readiness(network: Network) -> dict[str, dict[str, Any]]:

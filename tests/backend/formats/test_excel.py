@@ -56,6 +56,21 @@ def test_links_in_two_worksheets_need_a_choice(workbook, faults):
     assert 'book.xlsx [South] line 2: length is "far"' in faults(path, sheet="south")
 
 
+def test_a_worksheet_of_distances_gives_the_links(workbook):
+    path = workbook(
+        Towns=[["name", "lon", "lat"], ["Ash", 1.5, 2], ["Elm", 3, 4]],
+        Flows=[[None, "Ash", "Elm"], ["Ash", 0, 5], ["Elm", 6, 0]],
+        Miles=[[None, "Ash", "Elm"], ["Ash", 0, 9], ["Elm", 9, 0]],
+    )
+    for network in (read(path), read(path, sheet="miles")):
+        assert (network.links.columns, network.units) == ({"length": [9]}, {"link.length": "miles"})
+        assert (network.demands.columns["volume"], network.nodes.columns["lon"]) == ([5, 6], [1.5, 3])
+
+
+def test_an_accent_is_the_same_however_it_is_stored(workbook):
+    assert read(workbook(S=[["from", "to"], ["Besançon", "Besanc\u0327on"]])).nodes.ids == ["Besançon"]
+
+
 def test_an_error_cell_is_not_passed_over_in_silence(workbook):
     path = workbook(
         lambda page: page.write_formula("C2", "=1/0", None, "#DIV/0!"),

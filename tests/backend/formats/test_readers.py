@@ -64,6 +64,17 @@ SAMPLES = {
         ("Point", [0, 1], {"name": "Junction"}),
         ("Polygon", [[[0, 0], [1, 0], [1, 1], [0, 0]]], {}),
     ),
+    "gexf": '<gexf><graph defaultedgetype="directed"><attributes class="edge"><attribute id="0" title="risk" '
+    'type="double"><default>1</default></attribute></attributes><nodes><node id="a" label="Ash"/><node id="b"/>'
+    '</nodes><edges><edge source="a" target="b" weight="2"><attvalues><attvalue for="0" value="3.5"/></attvalues>'
+    '</edge><edge source="b" target="a" type="undirected"/></edges></graph></gexf>',
+    "pajek": '% invented\n*Vertices 3\n1 "Old Mill" 0.1 0.2\n2 "Weir"\n3 Ford\n*Arcs\n1 2 4 c Red\n*Edgeslist\n3 1 2\n',
+    "repetita": "NODES 2\nlabel x y\nRome 12.5 41.9\nBari 16.9 41.1\n\nEDGES 1\nlabel src dest weight bw delay\n"
+    "e 1 0 3 40 2\n",
+    "neo4j": '"_id","_labels","id","_start","_end","_type","km"\n"5",":Town:Port","x",,,,\n"6",":Town","y",,,,\n'
+    ',,,"6","5","RAIL","7"\n',
+    "osm": '<osm version="0.6"><node id="1" lat="1" lon="2"/><node id="2" lat="1" lon="3"/>'
+    '<way id="4"><nd ref="1"/><nd ref="2"/><tag k="railway" v="rail"/></way></osm>',
     "node-link": '{"directed": true, "nodes": [{"id": 1, "pos": [1.5, 2]}, {"id": [0, 1]}], '
     '"links": [{"source": 1, "target": [0, 1], "cost": {"day": 1}, "tags": [1, "a"], "big": 1e400}]}',
 }
@@ -193,15 +204,61 @@ def test_geojson_lines_join_where_they_end(sample):
     links = columns_of(network, "link")
     assert (links["source"], links["target"]) == (["Junction", "Junction"], ["n2", "n3"])
     assert (links["directed"], links["source_original"]) == ([True, False], ["survey", None])
-    assert links["length"] == pytest.approx([111.195, 222.356], abs=1e-3)
+    assert links["length"] == pytest.approx([110.574, 222.605], abs=1e-3)
     assert "left out 1 feature" in network.warnings[0]
 
 
 def test_projected_geojson_gives_x_and_y(save):
-    line = ("LineString", [[0, 0], [30, 40]], {"from": 1, "to": 2})
+    line = ("LineString", [[500_000, 0], [500_030, 40]], {"from": 1, "to": 2})
     network = read(save(collection(line, crs={"properties": {"name": "urn:ogc:def:crs:EPSG::25832"}})))
-    assert (network.nodes.ids, network.nodes.attributes(1)) == (["1", "2"], {"x": 30, "y": 40})
-    assert (network.links.columns["length"], network.units["node.x"]) == ([50], "EPSG:25832")
+    assert (network.nodes.ids, network.nodes.columns["y"]) == (["1", "2"], [0, 40])
+    assert (network.links.columns["length"], network.units["node.x"]) == ([0.05002], "EPSG:25832")
+
+
+def test_gexf_has_typed_attributes_and_mixed_directions(sample):
+    network = sample("gexf")
+    assert network.links.columns == {"weight": [2, None], "risk": [3.5, 1]}
+    assert (network.links.directed.tolist(), network.nodes.columns) == (
+        [True, False],
+        {"name": ["Ash", None]},
+    )
+
+
+def test_pajek_has_arcs_and_edges(sample):
+    links = columns_of(sample("pajek"), "link")
+    assert (links["source"], links["target"]) == (["Old Mill", "Ford", "Ford"], ["Weir", "Old Mill", "Weir"])
+    assert (links["directed"], links["weight"]) == ([True, False, False], [4, None, None])
+
+
+def test_repetita_counts_its_nodes_from_0_in_links_and_demands(sample, save):
+    network = sample("repetita", demands=save("DEMANDS 1\nlabel src dest bw\nd 0 1 9\n", "traffic"))
+    assert (columns_of(network, "link")["source"], network.links.directed.all()) == (["Bari"], True)
+    assert network.links.attributes(0) == {"metric": 3, "capacity": 40, "delay": 2}
+    assert (columns_of(network, "demand")["source"], network.demands.columns) == (["Rome"], {"volume": [9]})
+
+
+def test_neo4j_exports_are_one_way_links(sample, save):
+    network = sample("neo4j")
+    assert network.nodes.attributes(0) == {"labels": ["Town", "Port"], "id_original": "x"}
+    assert (network.links.source.tolist(), network.links.directed.all()) == ([1], True)
+    node = '{"type":"node","id":"1","labels":["Town"],"properties":{"name":"Ash"}}'
+    link = '{"type":"relationship","id":"1","label":"RAIL","start":{"id":"2"},"end":{"id":"1"}}'
+    for text in (f"{node}\n{link}\n", f"[{node},{link}]", f'{{"nodes":[{node}],"rels":[{link}]}}'):
+        assert columns_of(read(save(text)), "link") == {
+            "id": ["1"],
+            "source": ["2"],
+            "target": ["1"],
+            "directed": [True],
+            "type": ["RAIL"],
+        }
+
+
+def test_neo4j_admin_files_have_types_and_id_spaces(save):
+    mines = save('n:ID(Mine),zip:string,at:point{crs:WGS-84}\n1,12,"{latitude:5.5, longitude:6}"\n', "m.csv")
+    links = save(":START_ID(Mine);:END_ID(Port);sizes:int[];old:IGNORE\n1;1;4;x\n", "r.csv")
+    network = read(mines, save("n:ID(Port)\n1\n", "p.csv"), links)
+    assert (network.nodes.ids, network.links.columns) == (["Mine:1", "Port:1"], {"sizes": [[4]]})
+    assert [network.nodes.columns[name][0] for name in ("zip", "lon", "lat")] == ["12", 6, 5.5]
 
 
 def test_nested_json_becomes_values_that_a_graph_can_store(sample):

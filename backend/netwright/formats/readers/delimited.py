@@ -13,7 +13,7 @@ from netwright.formats.sources.files import File
 from netwright.formats.tables import grid
 from netwright.formats.tables.decoding import lines_of
 from netwright.formats.tables.grid import Row
-from netwright.formats.tables.sheet import Sheet
+from netwright.formats.tables.sheet import Sheet, check_size
 from netwright.formats.tables.vocabulary import kind_by_name
 from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.core.tables import Kind
@@ -43,6 +43,7 @@ def read(file: File, context: Context) -> list[Sheet]:
         comments = [line for line in opening if line.startswith(("#", "%"))]
         sheets = edge_list.read(file.name, rows, comments, kind, context)
     else:
+        check_size(file.name, file.data.count(b"\n") - first[place][0], len(grid.labels(first[place][1])))
         sheets = [grid.table(file.name, rows, place, kind, context)]
         _refuse_long_rows(sheets[0], len(first[place][1]), separator, context)
     for sheet in sheets:

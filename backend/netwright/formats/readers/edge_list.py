@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Sequence
 
 from netwright.formats.context import Context
-from netwright.formats.readers.graphs import warn_of_opposites
 from netwright.formats.tables import grid
 from netwright.formats.tables.grid import Row
 from netwright.formats.tables.sheet import Sheet
@@ -61,9 +60,8 @@ def read(
     grid.drop_rows(sheet, _size_rows(columns), "counts in place of a link", context)
     if re.match(r"%\s*bip\b", said):
         tell_sides_apart(sheet, context)
-    sheet.directed = bool(re.search(r"^%\s*asym\b|\bdirected\b", said)) and "undirected" not in said
-    if not re.search(r"^%\s*(a?sym|bip)\b|directed", said):
-        warn_of_opposites(sheet, (names[0], names[1]), context)
+    if re.search(r"^%\s*(a?sym|bip)\b|directed", said):
+        sheet.directed = bool(re.search(r"^%\s*asym\b|\bdirected\b", said)) and "undirected" not in said
     return [sheet]
 
 

@@ -13,11 +13,11 @@ from netwright.formats import limits, notes
 from netwright.formats.context import Context
 from netwright.formats.readers import edge_list
 from netwright.formats.sources.files import File
-from netwright.formats.tables import grid
+from netwright.formats.tables import grid, square
 from netwright.formats.tables.decoding import parse_json
 from netwright.formats.tables.grid import Row
 from netwright.formats.tables.sheet import Sheet
-from netwright.formats.tables.vocabulary import has_ends, kind_by_name
+from netwright.formats.tables.vocabulary import column_for, has_ends, kind_by_name
 from netwright_solvers.core.errors import InputError, Message, choices, listing
 from netwright_solvers.core.tables import Kind
 
@@ -36,6 +36,8 @@ def read(file: File, context: Context) -> list[Sheet]:
         context.warn(
             file.name, Message(f"did not read the worksheets {listing(rest)}.", command="--sheet picks one.")
         )
+    if hidden := [name for name in pages if not book[name][0] and name not in picked and kind_by_name(name)]:
+        context.warn(file.name, f"did not read the hidden worksheets {listing(hidden)}.")
     _warn_of_errors(file, context)
 
     sheets = []
@@ -49,6 +51,14 @@ def read(file: File, context: Context) -> list[Sheet]:
         _drop_side_notes(sheet, context)
         if kind == "demand" and list(picked.values()).count(kind) > 1:
             sheet.columns.setdefault("matrix", [name] * len(sheet))
+        if (
+            sheet.square
+            and not file.kind
+            and kind != "demand"
+            and (kind == "link" or name.lower() == (context.options.sheet or "").lower())
+            and not context.options.complete
+        ):
+            square.as_links(sheet, context)
         sheets.append(sheet)
     if noted:
         return notes.with_notes(sheets, parse_json(file.name, "".join(str(row[0]) for row in noted[1])))
@@ -105,7 +115,18 @@ def _pick(
         return name not in named and any(has_ends(grid.labels(cells)) for _, cells in rows)
 
     links = [asked] if asked else [name for name, kind in named.items() if kind == "link"]
-    links = links or list(filter(lists_links, shown)) or ([] if named else shown[:1])
+    links = links or list(filter(lists_links, shown))
+    squares = [name for name in shown if name not in named and name not in links and _is_square(pages[name])]
+    links = links or list(filter(square.holds_distances, squares))
+    if any(_is_square(pages[name]) for name in links):
+        # Beside a table of distances, the other worksheets can be told by their content.
+        named |= {name: "demand" for name in squares if square.words_of(name) & {"flow", "flows"}}
+        named |= {
+            name: "node"
+            for name in shown
+            if name not in named and name not in links and _lists_places(pages[name])
+        }
+    links = links or ([] if named else shown[:1])
     if len(links) > 1:
         raise InputError(
             Message(
@@ -114,6 +135,18 @@ def _pick(
         )
     others = {name: kind for name, kind in named.items() if kind != "link"}
     return {**{name: named.get(name) for name in links}, **others}
+
+
+def _is_square(rows: list[Row]) -> bool:
+    opening = [row for _, cells in rows[: grid.OPENING_ROWS] if (row := grid.labels(cells))]
+    return any(square.is_square(opening[place:], None) for place in range(min(len(opening), 4))) or bool(
+        square.double_edges(opening, None)
+    )
+
+
+def _lists_places(rows: list[Row]) -> bool:
+    opening = (grid.labels(cells) for _, cells in rows[: grid.OPENING_ROWS])
+    return any(column_for(row, "node", "lon") and not has_ends(row) for row in opening)
 
 
 def _drop_side_notes(sheet: Sheet, context: Context) -> None:

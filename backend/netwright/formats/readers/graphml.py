@@ -76,9 +76,15 @@ def read(file: File, context: Context) -> list[Sheet]:
         elif element.tag == "node":
             nodes.add({"id": None} | with_shape(keys.data(element), id=given.get("id")), element.line)
         elif element.tag == "edge":
-            directed = given.get("directed", parent.attributes.get("edgedefault") == "directed")
+            nested = parent.parent and parent.parent.tag != "graphml"
+            directed = given.get("directed", _is_directed(parent) if nested else None)
             shape = {name: given.get(name) for name in ("id", "source", "target")}
-            links.add(with_shape({"directed": directed} | keys.data(element), **shape), element.line)
+            links.add(
+                with_shape(
+                    ({} if directed is None else {"directed": directed}) | keys.data(element), **shape
+                ),
+                element.line,
+            )
         elif element.tag == "hyperedge":
             raise InputError(
                 f"{file.name} line {element.line}: a link has two ends; make the hyperedge a node."
@@ -86,12 +92,15 @@ def read(file: File, context: Context) -> list[Sheet]:
         elif parent.tag == "graphml":
             if graph is not None:
                 raise InputError(f"{file.name} line {element.line}: a second graph; give each its own file.")
-            graph = keys.data(element)
+            graph, one_way = keys.data(element), _is_directed(element)
     if graph is None:
         raise InputError(f"{file.name} has no <graph> inside <graphml>.")
 
     all_text = notes.NAME not in graph and not any(type_ in TYPES for _, type_ in keys.declared.values())
-    sheets = [nodes.sheet("node", typed=not all_text), links.sheet("link", typed=not all_text)]
+    sheets = [
+        nodes.sheet("node", typed=not all_text),
+        links.sheet("link", typed=not all_text, directed=one_way),
+    ]
     if notes.NAME in graph:
         sheets = notes.with_notes(sheets, parse_json(file.name, str(graph[notes.NAME])))
     elif "crs" in graph:
@@ -102,6 +111,10 @@ def read(file: File, context: Context) -> list[Sheet]:
             values[:] = map(_literal, values)
     settle_links(sheets[1], context)
     return sheets
+
+
+def _is_directed(graph: Element) -> bool:
+    return graph.attributes.get("edgedefault") == "directed"
 
 
 def _literal(value: Any) -> Any:

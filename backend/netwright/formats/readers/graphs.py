@@ -1,17 +1,15 @@
 """What the readers of graph formats have in common."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from netwright.formats.context import Context
 from netwright.formats.exact import to_json
+from netwright.formats.geography.placing import system_of
 from netwright.formats.tables import numerals
 from netwright.formats.tables.naming import free_name
 from netwright.formats.tables.sheet import Sheet
-from netwright_solvers.core.errors import Message, count
 from netwright_solvers.core.values import as_text
-
-DEGREE_SYSTEMS = ("4326", "crs84", "longlat", "4269", "4258")
 
 
 def with_shape(data: Mapping[str, Any], **shape: Any) -> dict[str, Any]:
@@ -53,10 +51,12 @@ def settle_coordinates(nodes: Sheet, context: Context, system: str | None = None
     """Call x and y lon and lat if they are degrees: by the coordinate system, or else by their look."""
     if not {"x", "y"} <= nodes.columns.keys() or {"lon", "lat"} & nodes.columns.keys():
         return
-    if system:
-        degrees = any(name in system.lower() for name in DEGREE_SYSTEMS)
-        if not degrees and system != "pixel":
-            nodes.units |= {"x": system, "y": system}
+    if system == "pixel":
+        return
+    if system or context.options.crs:
+        known = system_of(nodes.file, system, context)
+        degrees = bool(known and known.degrees)
+        nodes.units |= {} if degrees or not system else {"x": system, "y": system}
     else:
         x, y = (
             [numerals.number(as_text(value), ".") or 0 for value in nodes.columns[axis]]
@@ -70,18 +70,12 @@ def settle_coordinates(nodes: Sheet, context: Context, system: str | None = None
         nodes.columns = {names.get(name, name): values for name, values in nodes.columns.items()}
 
 
-def warn_of_opposites(links: Sheet, ends: tuple[str, str], context: Context) -> None:
-    """For a file that does not say whether its links are one-way."""
-    source, target = (links.columns[end][:200_000] for end in ends)
-    pairs = set(zip(source, target, strict=True))
-    both = sum(a != b and (b, a) in pairs for a, b in pairs) // 2
-    if both and context.options.directed is None:
-        least = "at least " * (len(source) < len(links))
-        context.warn(
-            links.file,
-            Message(
-                f"it lists {least}{count(both, 'pair')} of nodes in both directions, but does not say that links "
-                "are one-way, so they are two-way.",
-                command="If they are one-way, try --directed.",
-            ),
-        )
+def names_as_ids(nodes: Sheet, others: Sequence[Sheet]) -> None:
+    """Where every node has a name of its own, people will call it by that."""
+    names = nodes.columns.get("name", [None])
+    if None not in names and len(set(names)) == len(names):
+        name_of = dict(zip(map(str, nodes.columns["id"]), names, strict=True))
+        nodes.columns["id"] = list(names)
+        for sheet in others:
+            for end in {"source", "target"} & sheet.columns.keys():
+                sheet.columns[end] = [name_of.get(str(id_), id_) for id_ in sheet.columns[end]]

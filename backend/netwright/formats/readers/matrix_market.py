@@ -42,9 +42,24 @@ def read(file: File, context: Context) -> list[Sheet]:
     links = Sheet(kind="link", file=file.name, columns=dict(zip(names, columns, strict=False)), lines=places)
     if file.kind == "demand":
         links.kind = "demand"
+        if banner[2] == "symmetric" and len(columns) > 1:
+            _mirror(links)
         return [links]
     if int(size[1]) != int(size[2]) and len(columns) > 1:
+        links.directed = False
         tell_sides_apart(links, context)
         return [links]
     links.directed = banner[2] == "general"
     return [numbered_nodes(file.name, int(size[1]), len(links)), links]
+
+
+def _mirror(demands: Sheet) -> None:
+    """A symmetric matrix lists one triangle, and stands for the other too."""
+    source, target = demands.columns["source"], demands.columns["target"]
+    listed = set(zip(source, target, strict=True))
+    rows = [row for row, pair in enumerate(zip(target, source, strict=True)) if pair not in listed]
+    demands.keep([*range(len(demands)), *rows])
+    demands.columns |= {
+        "source": source + [target[row] for row in rows],
+        "target": target + [source[row] for row in rows],
+    }

@@ -40,7 +40,9 @@ def sheets_of(file: str, document: Any, context: Context) -> list[Sheet]:
     links = Records(file, map(_shaped, edges))
     sheets = [
         nodes.sheet("node", typed=True),
-        links.sheet("link", typed=True, directed=document.get("directed") is True),
+        links.sheet(
+            "link", typed=True, directed=document["directed"] is True if "directed" in document else None
+        ),
     ]
     if any("pos" in node for node in listed):
         settle_coordinates(sheets[0], context)

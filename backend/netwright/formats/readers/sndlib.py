@@ -57,7 +57,7 @@ class Library:
     def sheets(self, asked: str | None, context: Context) -> list[Sheet]:
         nodes, links, demands = (
             self.nodes.sheet("node"),
-            self.links.sheet("link"),
+            self.links.sheet("link", directed=False),
             self.demands.sheet("demand"),
         )
         settle_coordinates(nodes, context, self.system)

@@ -13,7 +13,7 @@ FIGURES = (
     ("routingCost",),
     ("setupCost",),
 )
-SYSTEMS = {"geographical": "CRS84", "pixel": "pixel"}
+SYSTEMS = {"geographical": "EPSG:4326", "pixel": "pixel"}
 
 
 def read(file: File, context: Context) -> list[Sheet]:

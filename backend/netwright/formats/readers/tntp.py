@@ -93,7 +93,7 @@ def _network(file: str, lines: Lines, meta: dict[str, str], context: Context) ->
 def _nodes(file: str, lines: Lines, context: Context) -> Sheet:
     rows = list(_cells(lines))
     names = ["id", "x", "y"]
-    if rows[0][1] and not grid.is_number(rows[0][1][0]):
+    if rows[0][1] and not numerals.is_number(rows[0][1][0]):
         names[1:] = [name.lower() for name in rows.pop(0)[1][1:]]
     columns, places = grid.gather(file, rows)
     nodes = Sheet(kind="node", file=file, columns=_named(names, columns), lines=places)

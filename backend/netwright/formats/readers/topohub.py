@@ -6,6 +6,7 @@ from pathlib import Path
 
 from netwright.formats.context import Context
 from netwright.formats.readers import node_link
+from netwright.formats.readers.graphs import names_as_ids
 from netwright.formats.tables.sheet import Sheet
 from netwright_solvers.core.errors import InputError, NotFoundError, choices, listing
 
@@ -18,13 +19,7 @@ def read(name: str, context: Context) -> list[Sheet]:
     nodes, links = sheets[:2]
     links.units["dist"] = "km"
     # SNDlib's traffic matrices know nodes by name, so names are the ids wherever they tell nodes apart.
-    names = nodes.columns.get("name", [None])
-    if None not in names and len(set(names)) == len(names):
-        name_of = dict(zip(map(str, nodes.columns["id"]), names, strict=True))
-        nodes.columns["id"] = list(names)
-        for sheet in sheets[1:]:
-            for end in ("source", "target"):
-                sheet.columns[end] = [name_of[str(id_)] for id_ in sheet.columns[end]]
+    names_as_ids(nodes, sheets[1:])
     return sheets
 
 

@@ -9,6 +9,7 @@ import io
 import pickle
 import sys
 from typing import Any
+from unicodedata import normalize
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -25,15 +26,16 @@ def cells(data: bytes, most_cells: int) -> dict[str, tuple[bool, list[list[Any]]
             most_cells -= (height + 1) * (width + 1)
             if most_cells < 0:
                 raise MemoryError
-            rows = [
-                [
-                    int(cell) if type(cell) is float and abs(cell) < 1e15 and cell % 1 == 0 else cell
-                    for cell in row
-                ]
-                for row in sheet.to_python(skip_empty_area=False)
-            ]
+            rows = [list(map(_plain, row)) for row in sheet.to_python(skip_empty_area=False)]
             found[about.name] = about.visible == SheetVisibleEnum.Visible, rows
     return found
+
+
+def _plain(cell: Any) -> Any:
+    """Neither 7.0 nor an accent typed as a character of its own may make a second node."""
+    if type(cell) is str:
+        return normalize("NFC", cell)
+    return int(cell) if type(cell) is float and abs(cell) < 1e15 and cell % 1 == 0 else cell
 
 
 if __name__ == "__main__":

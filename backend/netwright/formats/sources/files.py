@@ -22,6 +22,9 @@ STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     rb"\xfd7zXZ": lzma.open,
 }
 DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+SHAPEFILE = b"\0\0\x27\x0a"
+COMPANION = re.compile(r"(?i)(.+?)\.(shx|dbf|prj|cpg|sbn|sbx|qix|qpj|qmd|fix|shp\.xml)")
+"""A file that belongs to the shapefile of the same name."""
 WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -31,6 +34,8 @@ class File:
     data: bytes = field(repr=False)
     kind: Kind | None = None
     """What the user, or the folder format, says that it holds."""
+    companions: dict[str, bytes] = field(default_factory=dict, repr=False)
+    """A shapefile's other files, by suffix."""
 
     @property
     def base(self) -> str:
@@ -49,12 +54,32 @@ def load(path: Path, wanted: Callable[[list[str]], list[str]]) -> list[File]:
             near = sorted(item.name for item in path.parent.iterdir()) if path.parent.is_dir() else []
             raise NotFoundError(f'There is no file or folder "{path}". {suggestion(path.name, near)}'.strip())
         if not path.is_dir():
-            return _unpack(_read(path), wanted)
+            beside = (
+                [item for item in path.parent.iterdir() if shapefile_of(item.name) == path.name.lower()]
+                if path.suffix.lower() == ".shp"
+                else []
+            )
+            return _with_companions(
+                [*_unpack(_read(path), wanted), *map(_read, filter(Path.is_file, beside))]
+            )
         names = wanted(sorted(item.name for item in path.iterdir() if item.is_file() and _shown(item.name)))
         _check_files(str(path), len(names))
-        return [file for name in names for file in _unpack(_read(path / name), wanted)]
+        return _with_companions([file for name in names for file in _unpack(_read(path / name), wanted)])
     except (OSError, ValueError) as error:
         raise InputError(f'Cannot read "{path}": {getattr(error, "strerror", None) or error}.') from None
+
+
+def shapefile_of(name: str) -> str | None:
+    """The name, in lower case, of the shapefile that a file of this name would belong to."""
+    return f"{match[1].lower()}.shp" if (match := COMPANION.fullmatch(name)) else None
+
+
+def _with_companions(files: list[File]) -> list[File]:
+    shapefiles = {file.name.lower(): file for file in files if file.base.endswith(".shp")}
+    for file in files:
+        if owner := shapefiles.get(shapefile_of(file.name) or ""):
+            owner.companions[file.base.rpartition(".")[2]] = file.data
+    return [file for file in files if shapefile_of(file.name) not in shapefiles]
 
 
 def _read(path: Path) -> File:
@@ -83,7 +108,7 @@ def _check_files(name: str, number: int) -> None:
 
 
 def _unpack(outer: File, wanted: Callable[[list[str]], list[str]]) -> list[File]:
-    allowed = min(limits.MOST_BYTES, max(limits.FREE_BYTES, limits.MOST_PACKING * len(outer.data)))
+    allowed = limits.most_unpacked(len(outer.data))
     left = allowed
 
     def take(stream: Any) -> bytes:

@@ -8,13 +8,13 @@ from typing import Any
 
 from netwright.formats import exact
 from netwright.formats.context import Context
-from netwright.formats.tables import numerals
+from netwright.formats.tables import dates, numerals, quantities
 from netwright.formats.tables.sheet import Sheet
 from netwright.formats.tables.vocabulary import declared
 from netwright_solvers.core.errors import Message
 from netwright_solvers.core.problem import Attribute
 from netwright_solvers.core.tables import Column, Kind
-from netwright_solvers.core.values import NO, NUMBER, YES, as_text
+from netwright_solvers.core.values import NO, NUMBER, PROBABILITY, YES, as_text
 
 IDENTIFYING = ("id", "source", "target")
 INFINITE = {
@@ -38,9 +38,14 @@ def broad_type(kind: Kind, name: str) -> str | None:
 
 def type_columns(sheets: Sequence[tuple[Kind, Sheet]], context: Context) -> None:
     """Files that were saved together lend each other their decimal mark."""
-    shown = []
+    shown, factors = [], {}
     for kind, sheet in sheets:
         _restore(sheet)
+        dates.normalise_dates(sheet, kind, context)
+        for name in [
+            name for name in sheet.columns if name not in sheet.types and broad_type(kind, name) == "number"
+        ]:
+            factors[id(sheet), name] = quantities.strip_units(sheet, name, context)
         shown.append(_marks(sheet, kind) if sheet.by_hand and not context.options.decimal else {})
     for (kind, sheet), own in zip(sheets, shown, strict=True):
         alike = [marks for (_, s), marks in zip(sheets, shown, strict=True) if s.separator == sheet.separator]
@@ -52,6 +57,8 @@ def type_columns(sheets: Sequence[tuple[Kind, Sheet]], context: Context) -> None
                 mark = _mark_for(sheet, kind, name, *own[name], common, context)
             if mark:
                 sheet.columns[name] = _typed(sheet, kind, name, mark, context)
+            if scale := factors.get((id(sheet), name)):
+                sheet.columns[name] = _one_number_type(quantities.scaled(sheet.columns[name], scale))
         if sheet.by_hand and (found := context.options.decimal or "".join(common)) in (".", ","):
             context.guess(sheet.file, decimal=found)
 
@@ -162,7 +169,7 @@ def read_declared(text: str, broad: str, wanted: Sequence[Attribute], mark: str)
         return _parse(text, wanted)
     if (value := numerals.number(text, mark)) is not None:
         return value
-    if text.endswith("%") and any(item.type.wanted.endswith("from 0 to 1") for item in wanted):
+    if text.endswith("%") and any(item.type is PROBABILITY for item in wanted):
         share = (
             numerals.number(text[:-1].strip(), mark) if re.fullmatch(r"0?\d*([.,]\d+)?\s?%", text) else None
         )

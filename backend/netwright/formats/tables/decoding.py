@@ -11,6 +11,7 @@ from unicodedata import normalize
 from netwright.formats import limits
 from netwright.formats.context import Context
 from netwright.formats.sources.files import File
+from netwright.formats.tables.sheet import check_size
 from netwright_solvers.core.errors import InputError, Message
 
 MARKS = {
@@ -20,6 +21,8 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+SPARE_LINES = 1
+"""For the header."""
 OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 
 
@@ -105,6 +108,8 @@ def _code_page(file: File, context: Context) -> str:
 
 def lines_of(file: File, context: Context) -> Iterator[str]:
     """Lines with their ends, whichever those are."""
+    # Counting takes a moment, and holding so many rows would take all the memory.
+    check_size(file.name, max(file.data.count(b"\n"), file.data.count(b"\r")) - SPARE_LINES, 1)
     raw = io.BytesIO(file.data)
     with io.TextIOWrapper(raw, encoding_of(file, context), newline="") as stream:
         while lines := stream.readlines(2**18):

@@ -8,11 +8,12 @@ from typing import Any
 
 from netwright.formats.context import Context
 from netwright.formats.exact import unguard
-from netwright.formats.tables import numerals
+from netwright.formats.tables import square
 from netwright.formats.tables.naming import free_name
+from netwright.formats.tables.numerals import is_number
 from netwright.formats.tables.sheet import Sheet, check_size
-from netwright.formats.tables.vocabulary import ENDS, has_ends, key, split_unit, synonyms
-from netwright_solvers.core.errors import InputError, listing
+from netwright.formats.tables.vocabulary import ENDS, has_ends, has_places, key, split_unit, synonyms
+from netwright_solvers.core.errors import InputError, Message, listing
 from netwright_solvers.core.tables import KINDS, Column, Kind
 from netwright_solvers.core.values import as_text
 
@@ -29,10 +30,6 @@ def labels(cells: Sequence[Any]) -> list[str]:
     return texts
 
 
-def is_number(text: str) -> bool:
-    return any(numerals.number(text, mark) is not None for mark in ".,")
-
-
 def known_header(rows: Sequence[Row], kind: Kind | None, context: Context) -> int | None:
     """The place of the first row that names columns that we know, or that the user has mapped."""
     mapped = {key(column) for column in (context.options.mapping or {}).values()} - {""}
@@ -41,7 +38,7 @@ def known_header(rows: Sequence[Row], kind: Kind | None, context: Context) -> in
     usual, data_seen = _usual_width(opening), False
     for place, row in enumerate(opening):
         numbers = any(map(is_number, row))
-        if kind != "node" and has_ends(row):
+        if kind != "node" and (has_ends(row) or has_places(row)):
             # Nodes too are called source and sink, or u and v.
             suspect = numbers or len("".join(row[:2])) == 2 or (place and len(opening[place - 1]) == len(row))
             if not (suspect and _recurs(row, opening)):
@@ -73,28 +70,18 @@ def find_header(rows: Sequence[Row], kind: Kind | None, context: Context) -> int
     """The place of the header among the opening rows; None if they begin with data."""
     if context.options.header is False and kind in (None, "link"):
         return None
+    opening = [labels(cells) for _, cells in rows]
+    if edges := square.double_edges(opening, kind):
+        return edges.place
     if (place := known_header(rows, kind, context)) is not None:
         return place
-    opening = [labels(cells) for _, cells in rows]
     usual = _usual_width(opening)
     for place, row in enumerate(opening):
         if row and len(row) >= usual and (context.options.header or not row[0].startswith(("#", "%"))):
-            if context.options.header or _is_square(opening[place:], kind):
+            if context.options.header or square.is_square(opening[place:], kind):
                 return place
             return None if any(map(is_number, row)) or (kind != "node" and _recurs(row, opening)) else place
     return None
-
-
-def _is_square(rows: Sequence[list[str]], kind: Kind | None) -> bool:
-    """Whether the same nodes run across the top and down the side, or a blank corner says that they might."""
-    top, side = rows[0][1:], [row[0] for row in rows[1:] if row]
-    if not top or not side or has_ends(rows[0]) or kind not in (None, "demand"):
-        return False
-    if not rows[0][0]:
-        return kind == "demand" or bool(set(top) & set(side))
-    shared = len(set(top) & set(side))
-    distinct = len(set(side)) == len(side) and len(set(top)) == len(top) and rows[0][0] not in side
-    return distinct and not is_number(rows[0][0]) and shared >= max(2, min(len(top), len(side)) - 1)
 
 
 def gather(file: str, rows: Iterable[Row]) -> tuple[list[Column], Sequence[int]]:
@@ -135,6 +122,16 @@ def table(file: str, rows: Iterable[Row], place: int, kind: Kind | None, context
     *titles, (line, header) = islice(rows, place + 1)
     opening = list(islice(rows, OPENING_ROWS))
     names = labels(header)
+    _warn_of_table_above(file, titles, context)
+    edges = square.double_edges([names, *(labels(cells) for _, cells in opening)], kind)
+    if edges and not edges.place:
+        columns, lines = gather(file, chain(opening[edges.rows - 1 :], rows))
+        columns += [[None] * len(lines) for _ in range(edges.columns + len(edges.names) - len(columns))]
+        sheet = square.pairs_of(
+            file, ["", *edges.names], [columns[edges.side], *columns[edges.columns :]], lines, context
+        )
+        sheet.aliases = edges.aliases(columns)
+        return sheet
     if opening and (joined := _two_row_header(names, labels(opening[0][1]))):
         context.warn(file, f"took line {opening[0][0]} as the second row of the header.")
         names, opening = joined, opening[1:]
@@ -142,9 +139,8 @@ def table(file: str, rows: Iterable[Row], place: int, kind: Kind | None, context
         context.guess(file, header_line=line)
     columns, lines = gather(file, chain(opening, rows))
     columns += [[None] * len(lines) for _ in range(len(names) - len(columns))]
-    if _is_square([names, *(labels(cells) for _, cells in opening)], kind):
-        context.guess(file, layout="square")
-        return _square(file, names, columns, lines, context)
+    if square.is_square([names, *(labels(cells) for _, cells in opening)], kind):
+        return square.pairs_of(file, names, columns, lines, context)
 
     sheet = Sheet(kind=kind, file=file, columns={}, lines=lines, by_hand=True)
     for number, (name, values) in enumerate(zip_longest(names, columns, fillvalue=""), start=1):
@@ -154,7 +150,44 @@ def table(file: str, rows: Iterable[Row], place: int, kind: Kind | None, context
         if name or values.count(None) < len(values):
             sheet.columns[free_name(str(name) or f"column_{number}", sheet.columns)] = values
     _drop_repeated_headers(sheet, names, context)
+    _refuse_table_below(sheet)
     return sheet
+
+
+def _warn_of_table_above(file: str, titles: Sequence[Row], context: Context) -> None:
+    """Titles and notes are passed over in silence, but not rows that have the shape of a table."""
+    rows = [
+        (line, row) for line, cells in titles if (row := labels(cells)) and not row[0].startswith(("#", "%"))
+    ]
+    width = _usual_width([row for _, row in rows])
+    alike = [(line, row) for line, row in rows if len(row) == width > 1 and all(row)]
+    if len(alike) > 2 or (len(alike) == 2 and _is_header(alike[0][1])):
+        fact = f"did not read lines {alike[0][0]} to {alike[-1][0]}, which look like another table."
+        context.warn(file, Message(fact, advice="Give each table a file or a worksheet of its own."))
+
+
+def _is_header(row: Sequence[str]) -> bool:
+    known = {name for kind in KINDS for keys in synonyms(kind).values() for name in keys if len(name) > 1}
+    keys = {key(split_unit(cell)[0]) for cell in row}
+    return not any(map(is_number, row)) and len(keys & known) >= (1 if {"x", "y"} <= keys else 2)
+
+
+def _refuse_table_below(sheet: Sheet) -> None:
+    """After a blank line, a second table would be read as more rows of the first."""
+    lines = sheet.lines or ()
+    if not lines or lines[-1] - lines[0] < len(lines):
+        return
+    gaps = [row for row in range(1, len(lines)) if lines[row] > lines[row - 1] + 1]
+    for row in (row for gap in gaps[:OPENING_ROWS] for row in (gap, gap + 1) if row < len(lines)):
+        cells = [as_text(values[row]) for values in sheet.columns.values() if values[row] is not None]
+        first = next(iter(sheet.columns.values()))
+        if (
+            _is_header(cells)
+            and sum(cell in first for cell in cells[:2]) == first.count(cells[0]) == 1
+            and (len(cells) > 2 or not has_ends(cells))
+        ):
+            fact = f"{sheet.file} line {lines[row]}: a second table begins here ({listing(cells, 4)})."
+            raise InputError(Message(fact, advice="Give each table a file or a worksheet of its own."))
 
 
 def _two_row_header(upper: list[str], lower: list[str]) -> list[str] | None:
@@ -201,28 +234,4 @@ def drop_rows(sheet: Sheet, rows: Sequence[int], why: str, context: Context) -> 
     if rows and sheet.lines is not None:
         where = listing(sheet.lines[row] for row in rows)
         context.warn(sheet.file, f"left out line{'s' * (len(rows) > 1)} {where} ({why}).")
-        kept = sorted(set(range(len(sheet))) - set(rows))
-        sheet.columns = {name: [values[row] for row in kept] for name, values in sheet.columns.items()}
-        sheet.lines = [sheet.lines[row] for row in kept]
-
-
-def _square(
-    file: str, names: list[str], columns: list[Column], lines: Sequence[int], context: Context
-) -> Sheet:
-    """Origins down the side, destinations across the top. An empty cell, a dash or 0 is no demand."""
-    demands: dict[str, Column] = {"source": [], "target": [], "volume": []}
-    places, totals = [], ("total", "totals", "sum")
-    targets = list(zip_longest(names[1:], columns[1:]))
-    for row, source in enumerate(columns[0]):
-        for target, volumes in targets:
-            volume = volumes[row]
-            if volume in (None, "-", "–", 0) or (type(volume) is str and not volume.strip("0.,")):
-                continue
-            if as_text(source).lower() in totals or as_text(target).lower() in totals:
-                continue
-            for name, value in zip(demands, (source, target or None, volume), strict=True):
-                demands[name].append(value)
-            places.append(lines[row])
-    if any(as_text(name).lower() in totals for name in (*names[1:], *columns[0])):
-        context.warn(file, "left out its totals.")
-    return Sheet(kind="demand", file=file, columns=demands, lines=places, by_hand=True)
+        sheet.keep(sorted(set(range(len(sheet))) - set(rows)))

@@ -38,7 +38,37 @@ def follow_new_ids(sheets: Sequence[Sheet], context: Context) -> None:
                     _translate_ends(sheet, new)
 
 
-def _translate_ends(sheet: Sheet, new: Mapping[str | None, Any]) -> None:
+def qualify_ids(sheets: Sequence[Sheet]) -> None:
+    """Where there are several id spaces, the same id may name a node in each."""
+    if len({space for sheet in sheets for space in sheet.id_spaces.values()}) > 1:
+        for sheet in sheets:
+            for name, space in sheet.id_spaces.items():
+                sheet.columns[name] = [id_ and f"{space}:{id_}" for id_ in sheet.columns[name]]
+
+
+def _ends(sheet: Sheet) -> set[str | None]:
+    return {id_ for end in ("source", "target") for id_ in Rows(sheet.columns).texts(end)}
+
+
+def _match_by(attribute: str, sheet: Sheet, nodes: Rows, context: Context) -> None:
+    """Of the nodes that share a value, a centroid stands for the others; or else the first."""
+    rows = sorted(
+        zip(nodes.texts(attribute), nodes.texts("id"), nodes.texts("node_type"), strict=True),
+        key=lambda row: row[2] != "centroid",
+    )
+    first = {value: (id_, type_) for value, id_, type_ in reversed(rows) if value}
+    sizes = Counter(value for value, _, _ in rows)
+    used = sorted(value for value in _ends(sheet) if value)
+    if shared := [value for value in used if sizes[value] > 1 and first[value][1] != "centroid"]:
+        context.warn(
+            sheet.file, f"several nodes have the {attribute} {listing(shared)}; demands take the first."
+        )
+    if first and (lost := [value for value in used if value not in first]):
+        context.faults.append(f"{sheet.file}: no node has the {attribute} {listing(lost)}; give it to one.")
+    _translate_ends(sheet, {value: id_ for value, (id_, _) in first.items()})
+
+
+def _translate_ends(sheet: Sheet, new: Mapping[Any, Any]) -> None:
     for end in {"source", "target"} & sheet.columns.keys():
         sheet.columns[end] = [new.get(id_, id_) for id_ in Rows(sheet.columns).texts(end)]
 
@@ -57,7 +87,13 @@ def fit_demands(
     }
     named.pop(None, None)
     for sheet in new:
-        ends = {id_ for end in ("source", "target") for id_ in Rows(sheet.columns).texts(end)}
+        if sheet.ends_by:
+            _match_by(sheet.ends_by, sheet, nodes, context)
+        if not _ends(sheet) <= known and {sheet.aliases.get(id_ or "") for id_ in _ends(sheet)} <= known - {
+            None
+        }:
+            _translate_ends(sheet, sheet.aliases)
+        ends = _ends(sheet)
         if not ends & known and ends <= named.keys():
             context.warn(
                 sheet.file, "its ends are the names of nodes, not their ids, and were matched by name."
@@ -112,17 +148,3 @@ def join(sheets: Sequence[Sheet], context: Context) -> Rows:
                 if value is not None:
                     column[row] = value
     return Rows(columns | {"id": list(row_of)})
-
-
-def give_directions(sheet: Sheet, context: Context) -> None:
-    """The option overrules the link, and the link its format."""
-    own, forced = sheet.columns.get("directed") or [None] * len(sheet), context.options.directed
-    if forced is None:
-        sheet.columns["directed"] = [sheet.directed if value is None else value for value in own]
-        return
-    if (not forced) in own:
-        way = "one-way" if forced else "two-way"
-        context.warn(
-            sheet.file, f"making every link {way} overrules what {own.count(not forced):,} of them say."
-        )
-    sheet.columns["directed"] = [forced] * len(sheet)

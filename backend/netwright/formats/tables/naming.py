@@ -1,11 +1,21 @@
 """Which column is which attribute."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from itertools import count
 
 from netwright.formats.context import Context, of_kind
 from netwright.formats.tables.sheet import Sheet
-from netwright.formats.tables.vocabulary import attributes, declared, key, split_unit, synonyms
+from netwright.formats.tables.units import suits
+from netwright.formats.tables.vocabulary import (
+    LIKELY,
+    attributes,
+    column_for,
+    declared,
+    key,
+    split_unit,
+    synonyms,
+)
 from netwright_solvers.core.errors import Message, listing
 from netwright_solvers.core.tables import SHAPE, Column, Kind
 from netwright_solvers.core.values import as_text
@@ -22,6 +32,12 @@ def find_column(wanted: str, headers: Collection[str]) -> str | None:
     close = [header for header in headers if key(header) == key(wanted) != ""]
     close = close or [header for header in headers if key(split_unit(header)[0]) == key(wanted) != ""]
     return close[0] if len(close) == 1 else None
+
+
+def column_meant(headers: Collection[str], kind: Kind, name: str, context: Context) -> str | None:
+    """The header that the user has mapped to this attribute, or else the one that we would take."""
+    wanted = of_kind(context.options.mapping, kind).get(name)
+    return find_column(wanted, headers) if wanted else column_for(headers, kind, name)
 
 
 def name_columns(sheet: Sheet, kind: Kind, context: Context) -> set[str]:
@@ -51,6 +67,10 @@ def name_columns(sheet: Sheet, kind: Kind, context: Context) -> set[str]:
             why = f'"{taken}" is read from "{headers[taken]}"' if taken in headers else f'"{taken}" is taken'
             context.warn(sheet.file, f'{why}, so the column "{header}" is kept as "{name}".')
         headers[name] = header
+    for name, (header, unit) in _likely(sheet, kind, headers).items():
+        context.warn(sheet.file, f'took "{header}" as {name}{f", in {unit}" if unit else ""}.')
+        headers[name] = header
+        units |= {name: unit} if unit else {}
     if kind == "node" and "network" in headers:
         context.faults.append(
             'A node\'s "network" is the name of its network in the graph; map another name.'
@@ -86,6 +106,28 @@ def _recognise(sheet: Sheet, kind: Kind) -> dict[str, str]:
     return found
 
 
+def _likely(sheet: Sheet, kind: Kind, headers: Mapping[str, str]) -> dict[str, tuple[str, str | None]]:
+    """By attribute, the only column that is its name and a unit (`Duration_months`), or is one of `LIKELY`."""
+    names = {
+        known: name for name, keys in synonyms(kind).items() for known in keys if name not in SHAPE[kind]
+    }
+    likely = {known: name for name, keys in LIKELY.items() for known in keys.split() if kind == "link"}
+    found: dict[str, list[tuple[str, str | None]]] = {}
+    for plain, header in headers.items():
+        if header in sheet.types or declared(kind, plain) or plain in SHAPE[kind]:
+            continue
+        title, unit = split_unit(header)
+        if key(title) in likely:
+            found.setdefault(likely[key(title)], []).append((header, unit))
+            continue
+        for gap in re.finditer(r"[\s_,/-]+(?:in[\s_]+)?|(?<=[a-z])(?=[A-Z])", header[:100]):
+            name, unit = (names | likely).get(key(header[: gap.start()])), header[gap.end() :]
+            if name and suits(name, unit):
+                found.setdefault(name, []).append((header, unit if gap[0] else unit.lower()))
+                break
+    return {name: rivals[0] for name, rivals in found.items() if len(rivals) == 1 and name not in headers}
+
+
 def _plain_name(header: str, sheet: Sheet, kind: Kind) -> str:
     if header in sheet.types or not sheet.by_hand:
         return header
@@ -99,7 +141,17 @@ def _plain_name(header: str, sheet: Sheet, kind: Kind) -> str:
 
 
 def _require_ends(sheet: Sheet, kind: Kind, headers: list[str], context: Context) -> None:
-    lacking = [end for end in SHAPE[kind][1:3] if end not in sheet.columns]
+    placed = [
+        end
+        for end in SHAPE[kind][1:3]
+        for a, b in (("lon", "lat"), ("x", "y"))
+        if {f"{end}_{a}", f"{end}_{b}"} <= sheet.columns.keys()
+    ]
+    lacking = [
+        end
+        for end in SHAPE[kind][1:3]
+        if end not in sheet.columns and not (kind == "demand" and end in placed)
+    ]
     if lacking and (len(sheet) or (sheet.by_hand and headers)):
         maps = " ".join(f"--map {kind}.{end}=COLUMN" for end in lacking)
         context.faults.append(

@@ -34,6 +34,10 @@ def number(text: str, mark: str) -> int | float | None:
     return value if math.isfinite(value := float(plain)) else None
 
 
+def is_number(text: str) -> bool:
+    return any(number(text, mark) is not None for mark in ".,")
+
+
 def loses_nothing(text: str, value: float) -> bool:
     """Whether the number says all that the text did, which it does not for 007, +4930123 or a long serial."""
     if re.match(r"[-+]?0\d|\+\d{5}|\d+[eE]\d+$", text):

@@ -23,8 +23,22 @@ class Sheet:
     by_hand: bool = False
     """People wrote it: the case of its headers means nothing, and its decimal mark must be found."""
     separator: str | None = None
-    directed: bool = False
-    """What the format says of a link that does not say."""
+    directed: bool | None = None
+    """What the format says of a link that does not say; None if the format does not say either."""
+    square: bool = False
+    """It was a square table, which may hold demands or distances."""
+    ends_by: str | None = None
+    """The attribute of nodes by which its ends name them, where that is not the id."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    """A second name for each of its ends."""
+    id_spaces: dict[str, str] = field(default_factory=dict)
+    """By column, the set of nodes within which its ids are unique."""
+    placed: bool = False
+    """Its `geometry` is in degrees already."""
+    measured: bool = False
+    """Its `length` was measured on its lines."""
+    shares: list[float] | None = None
+    """Where lines were split: each row's share of the length of the line that it came from."""
     types: dict[str, str] = field(default_factory=dict)
     """The columns that we wrote ourselves, which keep their names and types."""
     units: dict[str, str] = field(default_factory=dict)
@@ -34,6 +48,11 @@ class Sheet:
 
     def __len__(self) -> int:
         return max(map(len, self.columns.values()), default=0)
+
+    def keep(self, rows: Sequence[int]) -> None:
+        self.columns = {name: [values[row] for row in rows] for name, values in self.columns.items()}
+        self.lines = self.lines and [self.lines[row] for row in rows]
+        self.shares = self.shares and [self.shares[row] for row in rows]
 
     def fault(self, rows: Sequence[int], text: str) -> str:
         """One message for rows with the same fault; `text` describes the first."""

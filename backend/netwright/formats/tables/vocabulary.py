@@ -1,7 +1,7 @@
 """The names that we know: those that the problems declare, and what other people call them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cache
 
 from netwright_solvers.core.problem import Attribute
@@ -16,6 +16,17 @@ ENDS = {
     "destinationnode destinationid dest dst sink head headnode nodeb node2 bnode bend zend endb siteb tosite "
     "nach end v",
 }
+END_WORDS = {
+    "source": "source origin from start orig o pickup src",
+    "target": "target destination to end dest d dropoff delivery dst",
+}
+AXIS_WORDS = {"lon": "lon longitude lng long", "lat": "lat latitude", "x": "x easting", "y": "y northing"}
+PLACES = {
+    f"{end}_{axis}": " ".join(f"{a}{b} {b}{a}" for a in ends.split() for b in axes.split())
+    for end, ends in END_WORDS.items()
+    for axis, axes in AXIS_WORDS.items()
+}
+"""A demand's ends, by their coordinates."""
 SYNONYMS: dict[Kind, dict[str, str]] = {
     "link": {
         **ENDS,
@@ -24,16 +35,18 @@ SYNONYMS: dict[Kind, dict[str, str]] = {
         "length": "length arclength linklength edgelength distance dist",
         "candidate": "candidate iscandidate newbuild",
         "earliest": "earliest earlieststart",
+        "duration_unit": "durationunit durationunits",
         "after": "after predecessors predecessor dependson",
         "project": "project projectname",
     },
     "demand": {
         **ENDS,
+        **PLACES,
         "id": "id demandid shipmentid",
         "volume": "volume demand demandvalue traffic trips flow amount quantity value",
     },
     "node": {
-        "id": "id nodeid node siteid",
+        "id": "id nodeid node siteid osmid",
         "name": "name label nodename",
         "lon": "lon longitude lng long",
         "lat": "lat latitude",
@@ -42,6 +55,15 @@ SYNONYMS: dict[Kind, dict[str, str]] = {
     },
 }
 """By attribute, the keys that may stand for it, best first."""
+
+LIKELY = {
+    "earliest": "earlieststartdate earliestdate earlieststartperiod earliestperiod earlieststartyear earliestyear "
+    "earlieststartquarter earlieststartmonth notbefore startnoearlierthan",
+    "duration": "buildtime buildduration constructiontime constructionduration",
+    "probability": "probabilit",  # A shapefile cuts its names to ten letters.
+    "consequence": "consequenc",
+}
+"""Keys that probably stand for an attribute of links. The guess is reported, and the column keeps its name too."""
 
 KIND_WORDS: dict[Kind, set[str]] = {
     "demand": {"demand", "demands", "trips", "shipments", "traffic", "od", "matrix"},
@@ -53,7 +75,8 @@ OWN = (
     Attribute("link", "directed", FLAG, "Whether it is one-way."),
     Attribute("node", "name", TEXT, "What people call it."),
     Attribute("demand", "matrix", TEXT, "The set of demands that it belongs to."),
-    *(Attribute("node", name, NUMBER, "Where it is.") for name in ("lon", "lat", "x", "y")),
+    *(Attribute("node", name, NUMBER, "Where it is.") for name in AXIS_WORDS),
+    *(Attribute("demand", name, NUMBER, "Where it begins or ends.") for name in PLACES),
 )
 
 
@@ -87,6 +110,17 @@ def synonyms(kind: Kind) -> dict[str, list[str]]:
 def has_ends(headers: Iterable[str]) -> bool:
     keys = {key(split_unit(header)[0]) for header in headers}
     return all(keys.intersection(synonyms("link")[end]) for end in ENDS)
+
+
+def has_places(headers: Iterable[str]) -> bool:
+    keys = {key(split_unit(header)[0]) for header in headers}
+    return any(keys.intersection(synonyms("demand")[f"source_{axis}"]) for axis in ("lon", "x"))
+
+
+def column_for(headers: Collection[str], kind: Kind, name: str) -> str | None:
+    """The header that most likely is this attribute."""
+    by_key = {key(split_unit(header)[0]): header for header in headers}
+    return name if name in headers else next((by_key[k] for k in synonyms(kind)[name] if k in by_key), None)
 
 
 def kind_by_name(name: str) -> Kind | None:
