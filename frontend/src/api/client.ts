@@ -38,12 +38,13 @@ export async function send(method: string, path: string, body?: unknown): Promis
   );
   if (reply.ok) return reply;
   if (reply.status === 401) dispatchEvent(new Event(SIGNED_OUT));
-  const said: { error?: string; fault_parts?: MessageParts[] } = await reply.json().catch(() => ({}));
+  const said: { error?: string; faults?: string[]; fault_parts?: MessageParts[] } = await reply
+    .json()
+    .catch(() => ({}));
+  const faults = (said.fault_parts ?? said.faults ?? []).map(worded);
   throw new ApiError(
     reply.status,
-    said.fault_parts?.length
-      ? said.fault_parts.map(worded)
-      : [said.error ?? `The server answered ${reply.status}. Try again.`],
+    faults.length ? faults : [said.error ?? `The server answered ${reply.status}. Try again.`],
   );
 }
 

@@ -197,6 +197,7 @@ export interface ReadColumn {
 }
 export interface Report extends ByKind<number> {
   one_way_links: number;
+  components: number;
   warning_parts: MessageParts[];
   units: Record<string, string>;
   files: (Values & { columns?: ReadColumn[] })[];

@@ -16,6 +16,8 @@ export interface Layout {
   /** Parallel links bow out by 0, 1, -1, 2 … steps. */
   bend: Int32Array;
   degree: Int32Array;
+  /** By link, the bends of its `geometry`, from its source to its target. */
+  courses: (Point[] | undefined)[];
 }
 
 /** A point of the layout is drawn at x × scale + left, y × scale + top. */
@@ -65,7 +67,30 @@ function lay(graph: Graph): Layout {
       ? [plane[0], plane[1].map((up) => -up)]
       : stressLayout(degree.length, source, target);
   placeTheRest(x, y, source, target);
-  return { graph, geographic: earth !== null, x, y, source, target, bend, degree };
+  const courses = graph.links.map(({ geometry }, link) =>
+    earth || plane
+      ? courseOf(
+          geometry,
+          earth !== null,
+          [source[link], target[link]].map((end) => [x[end], y[end]]),
+        )
+      : undefined,
+  );
+  return { graph, geographic: earth !== null, x, y, source, target, bend, degree, courses };
+}
+
+/** Nothing unless the text is a line that runs between these ends, for it may be in other coordinates. */
+function courseOf(geometry: unknown, geographic: boolean, [from, to]: Point[]): Point[] | undefined {
+  const listed = typeof geometry === "string" ? /^LINESTRING ?\((.+)\)$/.exec(geometry)?.[1] : undefined;
+  const points = (listed?.split(",") ?? []).map((pair): Point => {
+    const [across, up] = pair.trim().split(" ").map(Number);
+    return geographic ? [across + 360 * Math.round((from[0] - across) / 360), mercator(up)] : [across, -up];
+  });
+  if (points.length < 3) return undefined;
+  const apart = (a: Point, b: Point) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+  if (apart(points[0], from) > apart(points[0], to)) points.reverse();
+  const astray = apart(points[0], from) + apart(points[points.length - 1], to);
+  return astray <= most(points.map((point) => apart(point, points[0]))) / 4 ? points.slice(1, -1) : undefined;
 }
 
 /** Null unless most nodes have both; NaN for those that do not. */
@@ -121,6 +146,8 @@ export type Curve = [Point, Point, Point];
 export const isLoop = ({ source, target }: Layout, link: number) => source[link] === target[link];
 
 export function curveOf(layout: Layout, view: View, link: number): Curve {
+  const path = courseOn(layout, view, link);
+  if (path) return halfway(path);
   const from = pointOf(layout, view, layout.source[link]);
   const to = pointOf(layout, view, layout.target[link]);
   if (isLoop(layout, link)) {
@@ -135,6 +162,26 @@ export function curveOf(layout: Layout, view: View, link: number): Curve {
     dy = to[1] - from[1];
   const bow = layout.bend[link] && layout.bend[link] * Math.min(0.6, 26 / (Math.hypot(dx, dy) || 1));
   return [from, [from[0] + dx / 2 - bow * dy, from[1] + dy / 2 + bow * dx], to];
+}
+
+/** A straight stand-in for a course: as long as it, and centred on its middle, where its sign and its label go. */
+function halfway(path: Point[]): Curve {
+  const steps = path.slice(1).map(([x, y], index) => Math.hypot(x - path[index][0], y - path[index][1]));
+  const half = steps.reduce((sum, step) => sum + step, 0) / 2;
+  let [index, left] = [0, half];
+  while (index < steps.length - 1 && left > steps[index]) left -= steps[index++];
+  const [from, to, step] = [path[index], path[index + 1], steps[index] || 1];
+  const at = (way: number): Point => [
+    from[0] + ((to[0] - from[0]) * way) / step,
+    from[1] + ((to[1] - from[1]) * way) / step,
+  ];
+  return [at(left - half), at(left), at(left + half)];
+}
+
+/** A link that has a course of its own, on the screen. */
+export function courseOn(layout: Layout, view: View, link: number): Point[] | undefined {
+  const bends = layout.courses[link]?.map(([x, y]): Point => [x * view.scale + view.left, y * view.scale + view.top]);
+  return bends && [pointOf(layout, view, layout.source[link]), ...bends, pointOf(layout, view, layout.target[link])];
 }
 
 export function along([from, control, to]: Curve, t: number): Point {

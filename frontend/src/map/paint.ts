@@ -3,7 +3,7 @@
 import { clamp } from "../lib/maths";
 import { palette } from "../lib/theme";
 import { paintEarth, type Outline, type Sheet } from "./earth";
-import { along, CROWDED, curveOf, pointOf, type Curve, type Layout, type View } from "./layout";
+import { along, CROWDED, courseOn, curveOf, pointOf, type Curve, type Layout, type Point, type View } from "./layout";
 import type { LinkLook, NodeLook, Scene } from "./scene";
 import { dashesOf, MARKS, shapeOf } from "./signs";
 
@@ -54,41 +54,48 @@ export function paint(sheet: Sheet, picture: Picture, outlines: Outline[] | unde
 function paintLinks(sheet: Sheet, { layout, links }: Picture, weight: number) {
   const { context, colours, view } = sheet;
   const inView = links
-    .map((link) => ({ ...link, curve: curveOf(layout, view, link.row) }))
-    .filter(({ curve }) => touches(sheet, curve));
+    .map((link) => ({ ...link, curve: curveOf(layout, view, link.row), course: courseOn(layout, view, link.row) }))
+    .filter(({ curve, course }) => touches(sheet, course ?? curve));
   const crowded = inView.length > CROWDED;
   const inLayer = new Map<number | undefined, number>(); // The more links a layer has, the fainter each one is.
   for (const { look } of inView) inLayer.set(look.layer, (inLayer.get(look.layer) ?? 0) + 1);
-  const stroke = ([from, control, to]: Curve, colour: string, width: number, alpha = 1) => {
+  const stroke = (
+    { curve: [from, control, to], course }: (typeof inView)[number],
+    colour: string,
+    width: number,
+    alpha = 1,
+  ) => {
     context.strokeStyle = colour;
     context.lineWidth = width;
     context.globalAlpha = alpha;
     context.beginPath();
-    context.moveTo(...from);
-    if (layout.graph.links.length > CROWDED) context.lineTo(...to);
+    context.moveTo(...(course?.[0] ?? from));
+    if (course) for (const point of course) context.lineTo(...point);
+    else if (layout.graph.links.length > CROWDED) context.lineTo(...to);
     else context.quadraticCurveTo(...control, ...to);
     context.stroke();
   };
 
   context.lineCap = crowded ? "butt" : "round";
-  for (const { curve, look } of inView)
-    if (look.halo) stroke(curve, colours[look.halo], (look.width + 7) * weight, 0.28);
-  for (const { curve, look, selected } of inView) {
+  for (const link of inView)
+    if (link.look.halo) stroke(link, colours[link.look.halo], (link.look.width + 7) * weight, 0.28);
+  for (const link of inView) {
+    const { look, selected } = link;
     if (selected) {
-      stroke(curve, colours.ink, look.width * weight + 7);
-      stroke(curve, colours.surface, look.width * weight + 4);
+      stroke(link, colours.ink, look.width * weight + 7);
+      stroke(link, colours.surface, look.width * weight + 4);
     }
     if (crowded && !selected) {
       // Lines of one device pixel take the rasteriser's fast path.
       stroke(
-        curve,
+        link,
         colours[look.tone],
         look.width > 3 ? look.width * weight : 1 / devicePixelRatio,
         clamp(CROWDED / (inLayer.get(look.layer) ?? 1), 0.1, 0.6),
       );
     } else {
       context.setLineDash(dashesOf(look));
-      stroke(curve, colours[look.tone], look.width * weight);
+      stroke(link, colours[look.tone], look.width * weight);
       context.setLineDash([]);
     }
   }
@@ -99,10 +106,10 @@ function paintLinks(sheet: Sheet, { layout, links }: Picture, weight: number) {
   }
 }
 
-function touches({ width, height }: Sheet, [[ax, ay], , [bx, by]]: Curve): boolean {
-  return (
-    Math.max(ax, bx) > -30 && Math.min(ax, bx) < width + 30 && Math.max(ay, by) > -30 && Math.min(ay, by) < height + 30
-  );
+function touches({ width, height }: Sheet, points: Point[]): boolean {
+  const overlaps = (axis: number, size: number) =>
+    points.some((point) => point[axis] > -30) && points.some((point) => point[axis] < size + 30);
+  return overlaps(0, width) && overlaps(1, height);
 }
 
 function paintSign({ context, colours }: Sheet, curve: Curve, look: LinkLook, arrow: number, weight: number) {

@@ -1,8 +1,8 @@
 /** What lies under the pointer. */
 
-import { clamp } from "../lib/maths";
+import { clamp, least } from "../lib/maths";
 import type { Selection } from "../lib/names";
-import { along, curveOf, isLoop, pointOf, type Point, type View } from "./layout";
+import { along, courseOn, curveOf, isLoop, pointOf, type Point, type View } from "./layout";
 import type { Picture } from "./paint";
 
 const REACH = 8;
@@ -32,6 +32,8 @@ export function pick({ layout, links, nodes }: Picture, view: View, point: Point
   });
   if (node !== undefined) return { kind: "node", id: layout.graph.nodes[node].id };
   const link = nearest(links, (row) => {
+    const course = courseOn(layout, view, row);
+    if (course) return least(course.slice(1).map((to, index) => distance(point, course[index], to)));
     const curve = curveOf(layout, view, row);
     if (!layout.bend[row] && !isLoop(layout, row)) return distance(point, curve[0], curve[2]);
     return Math.min(...[0, 0.25, 0.5, 0.75].map((t) => distance(point, along(curve, t), along(curve, t + 0.25))));

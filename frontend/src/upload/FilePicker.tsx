@@ -1,9 +1,14 @@
 import { FileUp, X } from "lucide-preact";
 import { number } from "../lib/format";
 import { Select } from "../ui/controls";
-import { guessRole, type Chosen, type Role } from "./files";
+import { guessRole, stemOf, type Chosen, type Role } from "./files";
 
-const ROLES: Record<Role, string> = { files: "Links, or a whole network", nodes: "Nodes", demands: "Demands" };
+const ROLES: Record<Role, string> = {
+  files: "Links, or a whole network",
+  nodes: "Nodes",
+  demands: "Demands",
+  population: "Population",
+};
 
 export function FilePicker({
   chosen,
@@ -19,10 +24,9 @@ export function FilePicker({
   const add = (input: HTMLInputElement) => {
     const files = [...(input.files ?? [])];
     const kept = chosen.filter(({ file }) => !files.some(({ name }) => name === file.name));
-    onChange([
-      ...kept,
-      ...files.map((file) => ({ file, role: roles.includes(guessRole(file)) ? guessRole(file) : roles[0] })),
-    ]);
+    const all = [...kept.map(({ file }) => file), ...files];
+    const guessed = files.map((file) => ({ file, role: guessRole(file, all) }));
+    onChange([...kept, ...guessed.map((item) => (roles.includes(item.role) ? item : { ...item, role: roles[0] }))]);
     input.value = "";
   };
   return (
@@ -44,7 +48,11 @@ export function FilePicker({
                 aria-label={`What ${file.name} holds`}
                 value={role}
                 options={roles.map((name) => [name, ROLES[name]])}
-                onChange={(next) => onChange(chosen.with(index, { file, role: next as Role }))}
+                onChange={(next) =>
+                  onChange(
+                    chosen.map((item) => (stemOf(item.file) === stemOf(file) ? { ...item, role: next as Role } : item)),
+                  )
+                }
               />
               <button
                 type="button"

@@ -25,6 +25,10 @@ const OWN = [
   "demand.source",
   "demand.target",
   "demand.matrix",
+  "demand.source_lon",
+  "demand.source_lat",
+  "demand.target_lon",
+  "demand.target_lat",
 ];
 const AUTO: Option = ["", "Work it out"];
 
@@ -84,9 +88,10 @@ export function Reading({ report, ...choice }: Props & { report: Report }) {
           ["Links", number(report.links)],
           ["One-way links", number(report.one_way_links)],
           ["Demands", number(report.demands)],
+          ["Connected parts", number(report.components)],
         ]}
       />
-      {report.files.flatMap(({ file, format, encoding, columns = [] }) =>
+      {report.files.flatMap(({ file, format, encoding, coordinates, columns = [] }) =>
         KINDS.map((kind) => {
           const read = columns.filter((column) => column.kind === kind);
           return (
@@ -96,7 +101,9 @@ export function Reading({ report, ...choice }: Props & { report: Report }) {
                 flush
                 title={`The ${kind}s in ${String(file)}`}
                 actions={
-                  <small>{[format, encoding, count(read.length, "column")].filter(Boolean).join(" · ")}&ensp;</small>
+                  <small>
+                    {[format, encoding, coordinates, count(read.length, "column")].filter(Boolean).join(" · ")}&ensp;
+                  </small>
                 }
               >
                 <div class="table-scroll">
@@ -155,7 +162,7 @@ export function Readiness({ report }: { report: Report }) {
 
 export function ReadingOptions({ options, onChange, open }: Props & { open: boolean }) {
   const keys = useKeys();
-  const bind = (key: "directed" | "header" | "separator" | "decimal" | "encoding" | "sheet") => ({
+  const bind = (key: "directed" | "header" | "separator" | "decimal" | "encoding" | "sheet" | "day_first") => ({
     value: options[key],
     onChange: (value: string) => onChange({ ...options, [key]: value }),
   });
@@ -202,6 +209,12 @@ export function ReadingOptions({ options, onChange, open }: Props & { open: bool
           </Field>
           <Field name="Decimal mark">
             <Select options={[AUTO, [".", "Point: 1.5"], [",", "Comma: 1,5"]]} {...bind("decimal")} />
+          </Field>
+          <Field name="Dates">
+            <Select
+              options={[AUTO, ["true", "Day first: 31/01/2030"], ["false", "Month first: 01/31/2030"]]}
+              {...bind("day_first")}
+            />
           </Field>
           <Field name="Encoding">
             <Input placeholder="work it out" {...bind("encoding")} />

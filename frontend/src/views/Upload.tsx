@@ -11,6 +11,7 @@ import { Card, Page } from "../ui/Page";
 import { Faults, Messages } from "../ui/states";
 import { FilePicker } from "../upload/FilePicker";
 import { formOf, NO_OPTIONS, type Chosen } from "../upload/files";
+import { MapOptions } from "../upload/MapOptions";
 import { Readiness, Reading, ReadingOptions } from "../upload/Reading";
 
 /** After a fault, the last good report stays, so that the choice which caused it can be undone. */
@@ -39,10 +40,12 @@ export function Upload() {
   const [typedName, setName] = useState(replacing);
   const form = useMemo(() => (chosen.length ? formOf(chosen, options) : null), [chosen, options]);
   const { report, error, reading } = useInspection(form);
+  const people = chosen.some(({ role }) => role === "population");
+  const mapped = chosen.some(({ file }) => /\.(shp|gpkg|geojson|osm|pbf|zip)$/i.test(file.name));
   const storing = useAction();
   const name =
     typedName ??
-    chosen[0]?.file.name
+    (chosen.find(({ role }) => role === "files") ?? chosen.at(0))?.file.name
       .replace(/\..*/, "")
       .replace(/[^\w-]+/g, "-")
       .toLowerCase() ??
@@ -61,8 +64,8 @@ export function Upload() {
       <Card>
         <FilePicker
           chosen={chosen}
-          roles={["files", "nodes", "demands"]}
-          hint="A table of links, with nodes and demands if you have them: CSV, Excel, GeoJSON, GraphML, a zipped folder and more."
+          roles={["files", "nodes", "demands", "population"]}
+          hint="A table of links or a map, with nodes, demands and a population if you have them: CSV, Excel, shapefile, GeoPackage, GeoJSON, OpenStreetMap and more."
           onChange={setChosen}
         />
       </Card>
@@ -72,6 +75,7 @@ export function Upload() {
           {report && !error && <Messages mood="warning" messages={report.warning_parts} />}
           {report && <Reading report={report} options={options} onChange={setOptions} />}
           <ReadingOptions options={options} onChange={setOptions} open={Boolean(error)} />
+          <MapOptions options={options} onChange={setOptions} open={people || mapped} people={people} />
           {report && !error && <Readiness report={report} />}
           <form class="dock" onSubmit={submitting(() => storing.run(store))}>
             <Faults error={storing.error} />
@@ -124,7 +128,7 @@ export function AddData({ name }: { name: string }) {
         <FilePicker
           chosen={chosen}
           roles={["demands", "nodes"]}
-          hint="A table of demands with source, target and volume, or of nodes by id."
+          hint="A table of demands with source, target (or their coordinates) and volume, or of nodes by id."
           onChange={setChosen}
         />
         <Check checked={add} onChange={setAdd} hint="Otherwise the new demands take their place.">
