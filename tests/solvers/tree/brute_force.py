@@ -4,6 +4,7 @@ import random
 from itertools import combinations
 
 from netwright_solvers.core.network import Network
+from tests.solvers import agreement, rules
 
 OPTIONS = ("lengths", "sparse", "degree", "max_degree", "diameter", "pins")
 
@@ -47,6 +48,25 @@ def random_case(seed, options, nodes=None):
     return Network.from_rows(links, nodes=rows, demands=demands, params=params)
 
 
+def shaped_case(seed):
+    """Too large for brute force, with any of the options."""
+    draw = random.Random(seed)
+    size, ends = agreement.shape(seed, draw.randint(9, 12))
+    length, volume = agreement.amounts(draw), agreement.amounts(draw)
+    links = [{"source": a, "target": b, "length": length()} for a, b in ends]
+    for link in draw.sample(links, draw.choice([0, 0, 2])):
+        link["pin_tree_chosen"] = draw.random() < 0.5
+    nodes = [{"id": node, "max_degree": draw.choice([2, 3, 3, 4, 9])} for node in range(size)]
+    nodes = nodes if draw.random() < 0.5 else [{"id": node} for node in range(size)]
+    if draw.random() < 0.3:
+        draw.choice(nodes).update(degree=2)
+    pairs = draw.sample(list(combinations(range(size), 2)), draw.choice([3, size, 3 * size // 2]))
+    demands = [{"source": a, "target": b, "volume": volume()} for a, b in pairs]
+    params = {"max_diameter": draw.randint(4, 8)} if draw.random() < 0.3 else {}
+    network = Network.from_rows(links, nodes=nodes, demands=demands, params=params)
+    return rules.with_random_rules(network, "tree", seed) if draw.random() < 0.4 else network
+
+
 def optimum(network):
     """None if there is no tree."""
     size, table = len(network.nodes), network.links
@@ -69,7 +89,8 @@ def optimum(network):
             for own, limit in zip(around, limits, strict=True)
         ):
             continue
-        if len(_walk(around, 0)) == size:
+        chosen = [row in tree for row in range(len(links))]
+        if len(_walk(around, 0)) == size and rules.keeps(network, {"link.chosen": chosen}):
             ways = [_walk(around, node) for node in range(size)]
             if max(hops for way in ways for hops, _ in way.values()) <= network.params.get(
                 "max_diameter", size

@@ -1,10 +1,13 @@
 import math
+from itertools import combinations
 
 import pytest
 
 from netwright_solvers.core.errors import InputError
 from netwright_solvers.core.network import Network
-from tests.solvers.tree.brute_force import OPTIONS, optimum, random_case
+from netwright_solvers.problems.tree import model
+from tests.solvers import agreement, rules
+from tests.solvers.tree.brute_force import OPTIONS, optimum, random_case, shaped_case
 from tests.support import solve_here
 
 MIXTURES = [
@@ -25,8 +28,47 @@ def agrees(network, method):
 
 
 @pytest.mark.parametrize("options", MIXTURES, ids="+".join)
-def test_auto_agrees_with_brute_force(options):
-    assert [seed for seed in range(15) if not agrees(random_case(seed, options), "auto")] == []
+@pytest.mark.parametrize(("method", "cases"), [("auto", 15), ("model", 6)])
+def test_exact_methods_agree_with_brute_force(method, cases, options):
+    assert [seed for seed in range(cases) if not agrees(random_case(seed, options), method)] == []
+
+
+def test_flows_by_origin_agree_with_brute_force(monkeypatch):
+    monkeypatch.setattr(model, "_sizes", lambda instance: [2, 1])
+    assert [s for s in range(20) if not agrees(random_case(s, MIXTURES[s % len(MIXTURES)]), "model")] == []
+
+
+@pytest.mark.parametrize("method", ["auto", "model", "heuristic"])
+def test_rules_agree_with_brute_force(method):
+    mixtures = [("lengths", "sparse"), ("degree",), ("lengths", "pins", "diameter"), ("sparse", "max_degree")]
+    cases = [rules.with_random_rules(random_case(s, mixtures[s % 4], 5), "tree", s) for s in range(32)]
+    rules.check(cases, "tree", method, optimum)
+
+
+@pytest.mark.parametrize("method", ["auto", "model", "heuristic"])
+def test_a_rule_can_need_the_longer_of_two_parallel_links(method):
+    rows = [("a", "b", 1, "north"), ("a", "b", 3, "south"), ("b", "c", 2, "north"), ("a", "c", 9, "east")]
+    network = Network.from_rows(
+        [dict(zip(("source", "target", "length", "district"), row, strict=True)) for row in rows],
+        demands=[{"source": "a", "target": "c", "volume": 2}],
+    )
+    plan = solve_here("tree", network, {"rules": ["link.chosen per district at most 1"]}, method=method)
+    assert plan.objective == 10
+
+
+def test_annealing_keeps_rules_that_every_start_breaks():
+    pairs = list(combinations(range(40), 2))
+    network = Network.from_rows(
+        [{"source": a, "target": b, "length": b - a, "span": min(b - a, 8)} for a, b in pairs],
+        demands=[{"source": node, "target": 39 - node, "volume": 1} for node in range(15)],
+    )
+    plan = solve_here("tree", network, {"rules": ["link.chosen per span at least 4"]}, method="heuristic")
+    assert min(rule["total"] for rule in plan.summary["rules"]) >= 4
+
+
+@pytest.mark.parametrize("seed", agreement.seeds(6))
+def test_the_searches_agree_with_the_model(seed):
+    agreement.check("tree", shaped_case(seed))
 
 
 @pytest.mark.parametrize(

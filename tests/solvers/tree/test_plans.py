@@ -69,9 +69,11 @@ def test_a_degree_above_max_degree_is_refused():
 
 
 @pytest.mark.parametrize("nodes", [0, 1, 2, 4])
-def test_without_traffic_any_tree_is_optimal(nodes):
+@pytest.mark.parametrize("method", ["auto", "model", "flow", "distance", "laplacian", "enumerate"])
+def test_without_traffic_any_tree_is_optimal(nodes, method):
     links = [{"source": node, "target": node - 1} for node in range(1, nodes)]
-    plan = solve_here("tree", Network.from_rows(links, nodes=[{"id": node} for node in range(nodes)]))
+    network = Network.from_rows(links, nodes=[{"id": node} for node in range(nodes)])
+    plan = solve_here("tree", network, method=method)
     assert (plan.status, plan.objective) == ("optimal", 0)
 
 
@@ -86,9 +88,11 @@ def test_units_do_not_matter(factor, options):
     assert (plan.status, plan.objective / factor**2) == ("optimal", pytest.approx(best))
 
 
-def test_the_same_seed_gives_the_same_tree():
-    network = random_case(7, ("degree",), 16)
-    assert solve_here("tree", network).links == solve_here("tree", network).links
+@pytest.mark.parametrize(("options", "nodes"), [(("degree",), 16), (("lengths", "max_degree"), 22)])
+def test_one_worker_repeats(options, nodes):
+    one, other = (solve_here("tree", random_case(5, options, nodes), gap=0.02) for _ in range(2))
+    assert one.status == "optimal"
+    assert (one.links, one.bound) == (other.links, other.bound)
 
 
 def test_an_earlier_plan_that_now_breaks_a_pin_is_still_a_start():

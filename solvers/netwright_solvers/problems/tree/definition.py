@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from netwright_solvers.core.parameters import DemandParameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
+from netwright_solvers.core.problem import Attribute, Decision, Method, Part, Problem, State, own_methods
 from netwright_solvers.core.values import FLAG, IDS, NON_NEGATIVE, NUMBER, WHOLE
 
 
@@ -12,6 +12,9 @@ class TreeParameters(DemandParameters):
         None, ge=0, description="The most links on the way between any two nodes."
     )
 
+
+OPTIONS = {"link.length", "node.degree", "node.max_degree", "link.pin_tree_chosen"}
+WITH_RESTRICTIONS = {*OPTIONS, "max_diameter", "rules"}
 
 PROBLEM = Problem(
     name="tree",
@@ -32,6 +35,16 @@ PROBLEM = Problem(
         Decision("demand", "length", NUMBER, "The length of its path."),
     ),
     states=(State("link.chosen", "In the tree.", decision="chosen"),),
+    restrictions=("max_diameter",),
+    parts=(
+        Part("search.heuristic:first_plans", covers=WITH_RESTRICTIONS, stage="first"),
+        Part("search.centroid.column_generation:solve", covers=OPTIONS, share=30),
+        Part("search.subsets:solve", covers=OPTIONS, share=10),
+        Part("search.heuristic:improve", covers=WITH_RESTRICTIONS, parallel=True),
+        Part("search.branching:solve", covers=WITH_RESTRICTIONS, parallel=True, share=4),
+        Part("search.heuristic:any_tree", covers=WITH_RESTRICTIONS),
+    ),
+    model_delay="model:delay",
     figures={
         "communication_cost": "Volume × distance in this tree",
         "shortest_tree_cost": "Volume × distance in the tree of least length",
@@ -42,12 +55,13 @@ PROBLEM = Problem(
         "max_load": "Load on the busiest link",
     },
     methods={
-        "auto": Method(
-            "exact:solve", "Annealing, then the exact search that suits the case.", published=False
+        **own_methods(
+            auto="The model, annealing, Lagrangian branch and bound, and dynamic programmes where they fit.",
+            heuristic="Annealing alone.",
+            model="A flow for each pair, as the difference between the arborescences of its two nodes.",
         ),
-        "heuristic": Method("heuristic:solve", "Annealing alone.", exact=False, published=False),
         "enumerate": Method(
-            "published.enumeration:solve", "Each tree of inner nodes, with its best leaves (F0Q)."
+            "published.products:enumeration", "Each tree of inner nodes, with its best leaves (F0Q)."
         ),
         "laplacian": Method("published.products:laplacian", "The Laplacian equation of a tree (F1Q)."),
         "hop-products": Method("published.products:hop_products", "Reach by hops, with products (F2Q)."),

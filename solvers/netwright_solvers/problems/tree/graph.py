@@ -1,81 +1,98 @@
 """From an instance to the graph that the methods work on, and from their trees back to plans."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
+from netwright_solvers.core.decimals import common_step
 from netwright_solvers.core.replay import Decisions
-from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.spanning import lightest_of_parallels, pair_keys
-from netwright_solvers.problems.tree.infeasibility import rule_out
-from netwright_solvers.problems.tree.instance import Graph, Instance
-from netwright_solvers.problems.tree.moves import hang, judge
+from netwright_solvers.core.tables import Flags, Floats, Ints
+from netwright_solvers.engines.spanning import lightest_forest, pair_keys
+from netwright_solvers.problems.tree.infeasibility import no_tree, rule_out
+from netwright_solvers.problems.tree.instance import Instance
 from netwright_solvers.runtime.search import Search
 
 
-def graph_of(instance: Instance) -> Graph:
-    """Raises `Infeasible` where counting shows that there is no tree."""
+class Graph(NamedTuple):
+    """The usable links by `source` and then `target`, and volumes summed by pair. A tree is an array of links.
+
+    Among parallel links the pinned or else the shortest comes first, and only rules need the others.
+    """
+
+    nodes: int
+    source: Ints
+    target: Ints
+    length: Floats
+    forced: Flags
+    row: Ints
+    """Each link's row in the network."""
+    origin: Ints
+    destination: Ints
+    volume: Floats
+    least: Ints
+    most: Ints
+    max_diameter: int
+
+
+def graph_of(instance: Instance, search: Search) -> Graph:
+    """Raises `Infeasible` where counting shows that there is no tree, and solves a network of one node."""
     rule_out(instance)
     links, demands, nodes = instance.network.links, instance.network.demands, instance.nodes
-    row = np.flatnonzero(instance.allowed)
-    weight = np.where(instance.forced, -1.0, instance.length)
-    row = row[lightest_of_parallels(nodes, links.source[row], links.target[row], weight[row])]
+    search.step = common_step(instance.length) * common_step(instance.volume)
+    search.prove(0.0)
+    if nodes < 2 and not (search.offer(Decisions(links={"chosen": instance.forced}), 0) or search.decisions):
+        raise no_tree(instance)
+    keys = pair_keys(nodes, links.source, links.target)
+    row = np.lexsort((instance.length, ~instance.forced, keys))
+    row = row[instance.allowed[row]]
+    row = row if search.limits else row[np.unique(keys[row], return_index=True)[1]]
     real = (demands.source != demands.target) & (instance.volume > 0)
     pairs, back = np.unique(pair_keys(nodes, demands.source, demands.target)[real], return_inverse=True)
-    return Graph(
-        nodes=nodes,
-        source=np.minimum(links.source[row], links.target[row]),
-        target=np.maximum(links.source[row], links.target[row]),
-        length=instance.length[row],
-        forced=instance.forced[row],
-        row=row,
-        origin=pairs // max(nodes, 1),
-        destination=pairs % max(nodes, 1),
-        volume=np.bincount(back, instance.volume[real]).astype(np.float64),
-        least=instance.least,
-        most=np.minimum(instance.most, nodes - 1),
-        max_diameter=nodes if instance.max_diameter is None else min(instance.max_diameter, nodes),
+    (source, target), (origin, destination) = np.divmod(keys[row], nodes), np.divmod(pairs, nodes)
+    volume = np.bincount(back, instance.volume[real]).astype(np.float64)
+    usable = source, target, instance.length[row], instance.forced[row], row
+    diameter = nodes if instance.max_diameter is None else min(instance.max_diameter, nodes)
+    most = np.minimum(instance.most, nodes - 1)
+    return Graph(nodes, *usable, origin, destination, volume, instance.least, most, diameter)
+
+
+def plan_of(graph: Graph, search: Search, tree: Ints) -> Decisions:
+    return Decisions(
+        links={"chosen": np.bincount(graph.row[tree], None, len(search.case.instance.length)) > 0}
     )
 
 
-class Trees:
-    """Offers trees to a search, and knows the best."""
-
-    def __init__(self, instance: Instance, search: Search) -> None:
-        self.instance, self.search, self.graph = instance, search, graph_of(instance)
-        if instance.nodes < 2:
-            search.offer(Decisions(links={"chosen": instance.forced}), 0.0)
-        search.prove(0.0)
-
-    def offer(self, tree: Ints) -> bool:
-        """Offer these links if they are a tree that keeps every rule, and say whether they are."""
-        graph = self.graph
-        if len(tree) != graph.nodes - 1 or tree.min() < 0 or graph.forced[tree].sum() < graph.forced.sum():
-            return False
-        spans, hung = hang(graph, tree)
-        cost, faults = judge(graph, hung) if spans else (0.0, 1)
-        if not faults and cost < self.search.best:
-            chosen = np.zeros(len(self.instance.length), dtype=np.bool_)
-            chosen[graph.row[tree]] = True
-            self.search.offer(Decisions(links={"chosen": chosen}), cost)
-        return not faults
-
-    def links_in(self, decisions: Decisions) -> Ints:
-        """The graph's links between the nodes that a plan joins."""
-        links, chosen = self.instance.network.links, np.array(decisions.links["chosen"], dtype=np.bool_)
-        found = links_between(self.graph, links.source[chosen], links.target[chosen])
-        return found[found >= 0]
+def links_in(graph: Graph, search: Search, plan: Decisions) -> Ints:
+    """The graph's links that a plan has, or that stand for them."""
+    links, chosen = search.case.inputs.network.links, np.array(plan.links["chosen"], dtype=np.bool_)
+    found = links_between(graph, links.source[chosen], links.target[chosen])
+    return np.flatnonzero(chosen[graph.row]) if search.limits else found[found >= 0]
 
 
 def links_between(graph: Graph, source: Ints, target: Ints) -> Ints:
-    """The link between each two of these nodes, or -1."""
+    """The first link between each two of these nodes, or -1."""
     keys, wanted = pair_keys(graph.nodes, graph.source, graph.target), pair_keys(graph.nodes, source, target)
     found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
     return np.where(keys[found] == wanted, found, -1)
 
 
-def adjacency(graph: Graph, weight: Floats) -> csr_array:
-    """Each link once, for SciPy's undirected searches."""
-    return coo_array((weight, (graph.source, graph.target)), shape=(graph.nodes,) * 2).tocsr()
+def lightest_tree(graph: Graph, weight: Floats) -> Ints:
+    """With the pinned links."""
+    return lightest_forest(graph.nodes, graph.source, graph.target, np.where(graph.forced, -np.inf, weight))
+
+
+def adjacency(graph: Graph) -> csr_array:
+    """The length of the first link between each two nodes, for SciPy's undirected searches."""
+    first = np.unique(links_between(graph, graph.source, graph.target))
+    ends = graph.source[first], graph.target[first]
+    return coo_array((graph.length[first], ends), shape=(graph.nodes,) * 2).tocsr()
+
+
+def traffic(graph: Graph) -> Floats:
+    """The volume that starts or ends at each node."""
+    ends = np.r_[graph.origin, graph.destination]
+    return np.bincount(ends, np.tile(graph.volume, 2), graph.nodes).astype(np.float64)
 
 
 def volume_matrix(graph: Graph) -> Floats:
@@ -93,8 +110,8 @@ def is_complete(graph: Graph) -> bool:
     return len(graph.source) == graph.nodes * (graph.nodes - 1) // 2
 
 
-def has_equal_lengths(graph: Graph) -> bool:
-    return len(np.unique(graph.length)) <= 1
+def has_equal_lengths(graph: Graph, within: float = 0.0) -> bool:
+    return bool(graph.length.max(initial=0) <= (1 + within) * graph.length.min(initial=1e200))
 
 
 def limits_degrees(graph: Graph) -> bool:

@@ -1,7 +1,6 @@
 """A tree problem's data as checked arrays."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -28,27 +27,6 @@ class Instance:
     @property
     def nodes(self) -> int:
         return len(self.network.nodes)
-
-
-class Graph(NamedTuple):
-    """What the methods work on: the one link worth having between each two nodes, and volumes summed by pair.
-
-    A tree is an array of indices into these links, which are in order of `source` and then `target`.
-    """
-
-    nodes: int
-    source: Ints
-    target: Ints
-    length: Floats
-    forced: Flags
-    row: Ints
-    """Each link's row in the network."""
-    origin: Ints
-    destination: Ints
-    volume: Floats
-    least: Ints
-    most: Ints
-    max_diameter: int
 
 
 def load(inputs: Inputs[TreeParameters]) -> Instance:

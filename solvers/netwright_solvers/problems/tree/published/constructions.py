@@ -7,79 +7,63 @@ from itertools import combinations
 import numpy as np
 
 from netwright_solvers.core.tables import Ints
-from netwright_solvers.problems.tree.bounds import cut_tree
-from netwright_solvers.problems.tree.flows import find_any_tree
-from netwright_solvers.problems.tree.graph import (
-    Trees,
-    exact_degrees,
-    is_complete,
-    limits_degrees,
-    limits_diameter,
-    links_between,
-)
-from netwright_solvers.problems.tree.instance import Graph, Instance
-from netwright_solvers.problems.tree.published.rules import refuse_unequal_lengths
+from netwright_solvers.problems.tree import graph as graphs
+from netwright_solvers.problems.tree.graph import Graph, links_between
+from netwright_solvers.problems.tree.instance import Instance
+from netwright_solvers.problems.tree.search.bounds import cut_tree
+from netwright_solvers.problems.tree.search.heuristic import any_tree
+from netwright_solvers.problems.tree.search.moves import offer
 from netwright_solvers.runtime.search import Search
 
 
 def gomory_hu(instance: Instance, search: Search) -> None:
     """Hu 1974."""
-    trees = Trees(instance, search)
-    _refuse_all_but_degrees(trees)
-    search.refuse({"degree or max_degree": limits_degrees(trees.graph)})
+    graph = _with_degrees_alone(search)
+    search.refuse({"degree or max_degree": graphs.limits_degrees(graph)})
     if instance.nodes > 1:
-        tree, cost = cut_tree(trees.graph)
-        trees.offer(tree)
-        search.prove(cost * trees.graph.length.min())
+        tree, cost = cut_tree(graph)
+        offer(graph, search, tree)
+        search.prove(cost * graph.length.min())
 
 
 def huffman(instance: Instance, search: Search) -> None:
     """Goubko 2016. It proves no bound: it is optimal only if each volume is the product of two nodes' weights
     and heavier inner nodes have no smaller degrees."""
-    trees = Trees(instance, search)
-    _refuse_all_but_degrees(trees)
+    graph = _with_degrees_alone(search)
     if instance.nodes > 1:
-        degree = exact_degrees(trees.graph)
+        degree = graphs.exact_degrees(graph)
         search.refuse({"nodes without a degree": degree is None})
         assert degree is not None
-        trees.offer(_huffman_tree(trees.graph, degree))
+        offer(graph, search, _huffman_tree(graph, degree))
 
 
 def local_search(instance: Instance, search: Search) -> None:
     """Goubko and Kuznetsov 2020: move to the best tree one exchange away, until none is better."""
-    trees = Trees(instance, search)
+    graph, before = search.once(graphs.graph_of), np.inf
     if instance.nodes < 2:
         return
-    if (degree := exact_degrees(trees.graph)) is not None:
-        trees.offer(_huffman_tree(trees.graph, degree))
-    if not search.decisions:
-        find_any_tree(trees, 1)
-    before = np.inf
+    if (degree := graphs.exact_degrees(graph)) is not None:
+        offer(graph, search, _huffman_tree(graph, degree))
+    any_tree(instance, search)
     while search.decisions and search.best < before:
         before = search.best
-        for tree in _exchanges(trees.graph, trees.links_in(search.decisions)):
+        for tree in _exchanges(graph, graphs.links_in(graph, search, search.decisions)):
             if search.over:
                 return
-            trees.offer(tree)
+            offer(graph, search, tree)
 
 
-def _refuse_all_but_degrees(trees: Trees) -> None:
-    refuse_unequal_lengths(trees)
-    graph = trees.graph
-    trees.search.refuse(
-        {
-            "networks where some two nodes have no usable link": not is_complete(graph),
-            "pins": graph.forced.any(),
-            "max_diameter": limits_diameter(graph),
-        }
-    )
+def _with_degrees_alone(search: Search) -> Graph:
+    graph = search.once(graphs.graph_of)
+    search.refuse({"links of different lengths": not graphs.has_equal_lengths(graph)})
+    search.refuse({"networks where some two nodes have no usable link": not graphs.is_complete(graph)})
+    search.refuse({"pins": graph.forced.any(), "max_diameter": graphs.limits_diameter(graph)})
+    return graph
 
 
 def _huffman_tree(graph: Graph, degree: Ints) -> Ints:
     """The inner node of least degree, the lightest among those, takes the lightest branches and becomes one."""
-    weight = np.bincount(
-        np.r_[graph.origin, graph.destination], np.tile(graph.volume, 2), graph.nodes
-    ).tolist()
+    weight = graphs.traffic(graph).tolist()
     order = sorted(range(graph.nodes), key=lambda node: (degree[node], weight[node]))
     branches: list[tuple[float, int]] = []
     pairs = []

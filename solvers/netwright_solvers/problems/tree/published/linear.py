@@ -1,82 +1,78 @@
 """The three linear models (section 4.2)."""
 
-from itertools import combinations
-from typing import Any
+import numpy as np
 
-from netwright_solvers.problems.tree.flows import minimise_flows
-from netwright_solvers.problems.tree.graph import Trees, has_equal_lengths, limits_diameter
+from netwright_solvers.engines.linear import Linear
+from netwright_solvers.problems.tree.graph import has_equal_lengths, limits_diameter, links_between
 from netwright_solvers.problems.tree.instance import Instance
-from netwright_solvers.problems.tree.models import Linear, Model, Sat
-from netwright_solvers.problems.tree.published.rules import (
-    busy_pairs,
-    keep_leaves_apart,
-    most_hops,
-    reach_by_hops,
-    refuse_unequal_lengths,
-)
+from netwright_solvers.problems.tree.published.shared import PaperModel
 from netwright_solvers.runtime.search import Search
 
 
 def flow(instance: Instance, search: Search) -> None:
-    """F0L (10)."""
-    trees = Trees(instance, search)
-    if instance.nodes > 1:
-        model = Linear(trees)
-        keep_leaves_apart(model)
-        minimise_flows(model, {})
+    """F0L (10). Pairs without traffic are routed only to hold the tree together, or its diameter down."""
+    tree = PaperModel(search, in_hops=False)
+    if instance.nodes < 2:
+        return
+    graph, nodes, links, tail, head = tree.graph, tree.nodes, tree.links, tree.tail, tree.head
+    volume = np.bincount(tree.busy, graph.volume, len(tree.a))
+    routed = np.flatnonzero((volume > 0) | (tree.a == 0) | limits_diameter(graph))
+    tree.require_memory(4 * len(routed) * links)
+    a, b = tree.a[routed, None], tree.b[routed, None]
+    pair, arc = np.nonzero(
+        (tree.inner[tail] | (tail == a)) & (tree.inner[head] | (head == b)) & (head != a) & (tail != b)
+    )
+    flows, sent = (
+        tree.model.continuous(len(arc), upper=1),
+        1 * (np.arange(nodes) == a) - (np.arange(nodes) == b),
+    )
+    leaving, entering = (flows.sum_by(pair * nodes + end[arc], sent.size) for end in (tail, head))
+    crossed, both_ways = np.unique(pair * links + arc % links, return_inverse=True)
+    tree.keep_leaves_apart()
+    tree.model.add(leaving - entering == sent.ravel())
+    tree.model.add(flows.sum_by(both_ways, len(crossed)) <= tree.chosen[crossed % links])
+    if limits_diameter(graph):
+        tree.model.add(flows.sum_by(pair, len(routed)) <= graph.max_diameter)
+    tree.solve((volume[routed[pair]] * graph.length[arc % links]) @ flows, "highs")
 
 
 def distance(instance: Instance, search: Search) -> None:
-    """F1L (12), with 12c′ for links of different lengths."""
-    trees = Trees(instance, search)
+    """F1L (12), with 12c′ for links of different lengths. Unless they are joined, the way from a to b is one link
+    longer than that from some neighbour of a."""
+    tree = PaperModel(search, in_hops=False)
     if instance.nodes < 2:
         return
-    graph, equal = trees.graph, has_equal_lengths(trees.graph)
-    search.refuse(
-        {
-            "max_diameter with links of different lengths": not equal and limits_diameter(graph),
-            "links of length 0, or 10,000 times shorter than others": not equal
-            and graph.length.min() < 1e-4 * graph.length.max(),
-        }
+    graph, model, equal, shortest = (
+        tree.graph,
+        tree.model,
+        has_equal_lengths(tree.graph),
+        tree.graph.length.min(),
     )
-    model: Model = Sat(trees) if equal else Linear(trees)
-    keep_leaves_apart(model)
-    length = [1] * len(graph.length) if equal else (graph.length / graph.length.min()).tolist()
-    far, apart = sum(sorted(length)[-most_hops(graph) :]), {}
-    for a, b in combinations(range(graph.nodes), 2):
-        apart[a, b] = apart[b, a] = model.whole(1, far) if equal else model.amount(far)
-    for a, b in combinations(range(graph.nodes), 2):
-        _go_by_next_node(model, apart, length, far, a, b)
-    model.minimise(graph.volume * graph.length.min(), [apart[pair] for pair in busy_pairs(graph)])
-
-
-def _go_by_next_node(
-    model: Model, apart: dict[tuple[int, int], Any], length: list[Any], far: int, a: int, b: int
-) -> None:
-    """Unless they are joined, the way from a to b is one link longer than that from some neighbour (12b–12f)."""
-    direct = length[model.around[a][b]] if b in model.around[a] else 0
-    model.add(apart[a, b] >= 2 + (direct - 2) * model.joined(a, b))
-    next_ = {way: model.whole(0, 1) for way in model.ways(a, b)}
-    model.add(model.total(next_.values()) + model.joined(a, b) == 1)
-    for way, taken in next_.items():
-        step = length[model.around[a][way]]
-        model.add(taken <= model.joined(a, way))
-        model.add(apart[a, b] >= apart[way, b] + step - (far + step - 1) * (1 - taken))
+    tiny = shortest < 1e-4 * graph.length.max()
+    search.refuse({"max_diameter with links of different lengths": not equal and limits_diameter(graph)})
+    search.refuse({"links of length 0, or 10,000 times shorter than others": tiny})
+    tree.keep_leaves_apart()
+    length = np.ones(tree.links) if equal else graph.length / shortest
+    far, pairs, (pair, way) = np.sort(length)[-tree.most_hops :].sum(), len(tree.a), tree.ways()
+    apart = model.integers(pairs, lower=1, upper=far) if equal else model.continuous(pairs, upper=far)
+    direct, next_ = tree.joined(tree.a, tree.b), model.binaries(len(way))
+    first = links_between(graph, tree.a[pair], way)
+    model.add(apart >= 2 + (length[links_between(graph, tree.a, tree.b)] - 2) * direct)
+    model.add(next_.sum_by(pair, pairs) + direct == 1, next_ <= tree.chosen[first])
+    onward = apart[tree.pair[way, tree.b[pair]]] + length[first]
+    model.add(apart[pair] >= onward - (far + length[first] - 1) * (1 - next_))
+    tree.solve((graph.volume * shortest) @ apart[tree.busy], "cp-sat" if equal else "highs")
 
 
 def hop_layers(instance: Instance, search: Search) -> None:
     """F2L (13)."""
-    trees = Trees(instance, search)
-    refuse_unequal_lengths(trees)
-    if instance.nodes < 2:
-        return
-    model = Sat(trees)
+    tree = PaperModel(search)
 
-    def both(a: Any, b: Any) -> Any:
-        product = model.amount(1)
-        model.add(product <= a)
-        model.add(product <= b)
+    def both(one: Linear, other: Linear) -> Linear:
+        product = tree.model.binaries(len(one))
+        tree.model.add(product <= one, product <= other)
         return product
 
-    keep_leaves_apart(model)
-    model.minimise(trees.graph.volume * trees.graph.length.min(), reach_by_hops(model, both))
+    if instance.nodes > 1:
+        tree.keep_leaves_apart()
+        tree.solve((tree.graph.volume * tree.graph.length.min()) @ tree.reach_by_hops(both), "cp-sat")

@@ -1,55 +1,50 @@
 """The best tree of a small network, by dynamic programming over the sets of nodes that hang from one link.
 
 A link costs its length times the volume across the cut under it, whatever lies on either side. Lengths, degrees,
-pins and missing links are all kept to; the diameter is not.
+pins and missing links are all kept to.
 """
 
 import math
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from netwright_solvers.core.tables import Floats, Ints
+from netwright_solvers.core.tables import Floats
 from netwright_solvers.engines.kernels import kernel
-from netwright_solvers.problems.tree.graph import Trees, links_between, volume_matrix
+from netwright_solvers.problems.tree.graph import graph_of, links_between, volume_matrix
 from netwright_solvers.problems.tree.infeasibility import no_tree
-from netwright_solvers.problems.tree.instance import Graph
+from netwright_solvers.problems.tree.instance import Instance
+from netwright_solvers.problems.tree.search.centroid.column_generation import is_exact
+from netwright_solvers.problems.tree.search.centroid.forests import sums
+from netwright_solvers.problems.tree.search.moves import offer
+from netwright_solvers.runtime.search import Search
 
-SLICE = 1024
-
-
-def work(graph: Graph) -> float:
-    """About how many steps `solve` takes."""
-    return float(3.0 ** min(graph.nodes - 2, 100) * _counted(graph).clip(1).sum() / 2)
-
-
-def _counted(graph: Graph) -> Ints:
-    """How many children to count at each node; 0 where any number will do."""
-    return np.where((graph.least <= 1) & (graph.most >= graph.nodes - 1), 0, graph.most)
+SLICE, MOST_SECONDS = 256, 10
+"""The sets in one call of the kernel, and the most work that is attempted, which also limits the memory."""
 
 
-@kernel
-def _cuts(volume: Floats) -> Floats:
-    """The volume that leaves each set without the last node. It only adds, so that small cuts keep their digits."""
-    cut = np.zeros(1 << len(volume) - 1)
-    for subset in range(len(cut)):
-        for node in range(len(volume)):
-            if subset >> node & 1:
-                for other in range(len(volume)):
-                    cut[subset] += volume[node, other] * (~subset >> other & 1)
-    return cut
-
-
-def solve(trees: Trees) -> None:
-    """Prove the least cost, and offer its tree if that keeps to the diameter."""
-    graph, search = trees.graph, trees.search
-    nodes, counted = graph.nodes, _counted(graph)
+def solve(instance: Instance, search: Search) -> None:
+    graph = search.once(graph_of)
+    # How many children to count at each node; 0 where any number will do.
+    nodes, counted = (
+        graph.nodes,
+        np.where((graph.least <= 1) & (graph.most >= graph.nodes - 1), 0, graph.most),
+    )
+    seconds = 1e-9 * 3.0 ** min(nodes - 2, 100) * counted.clip(1).sum()
+    if seconds > MOST_SECONDS or is_exact(graph):
+        return
+    search.cores.defer(seconds / 3)  # It proves nothing until it ends, and the others may be much quicker.
+    if search.over:
+        return
     length = np.full((nodes, nodes), math.inf)
     length[graph.source, graph.target] = length[graph.target, graph.source] = graph.length
     tied = np.zeros(nodes, np.int64)
     for a, b in zip(graph.source[graph.forced], graph.target[graph.forced], strict=True):
         tied[a], tied[b] = tied[a] | 1 << b, tied[b] | 1 << a
-    cut = _cuts(volume_matrix(graph))
+    # Cuts are found by adding alone, so that small ones keep their digits.
+    every, cut = np.arange(1 << nodes - 1), np.zeros(1 << nodes - 1)
+    for node, volumes in enumerate(volume_matrix(graph)):
+        cut += (every >> node & 1) * sums(volumes)[::-1][: len(cut)]
     first = np.r_[0, np.cumsum(counted + 1)]
     forest, hanging = np.full((first[-1], len(cut)), math.inf), np.full((nodes, len(cut)), math.inf)
     head, children = np.zeros(hanging.shape, np.int8), np.zeros(hanging.shape, np.int8)
@@ -57,16 +52,18 @@ def solve(trees: Trees) -> None:
         if search.over:
             return
         stop = min(start + SLICE, len(cut))
-        _fill(start, stop, length, cut, tied, graph.least, counted, first, forest, hanging, head, children)
+        _fill(
+            start, stop, length, cut, (tied, graph.least, counted, first), (forest, hanging, head, children)
+        )
+        search.spend(seconds * (2.0 ** np.bitwise_count(every[start:stop])).sum() / 3 ** (nodes - 1))
 
     root, everything = nodes - 1, len(cut) - 1
     options = range(graph.least[root], counted[root] + 1) if counted[root] else [0]
     number = min(options, key=lambda number: forest[first[root] + number, everything])
     cost = float(forest[first[root] + number, everything])
     if cost == math.inf:
-        raise no_tree(trees.instance)
+        raise no_tree(instance)
     pairs, todo = [], [(root, everything, number)]
-    every = np.arange(len(cut))
     for node, below, number in todo:
         if below:
             parts, fewer = every[(every & below == every) & (every & below & -below > 0)], max(0, number - 1)
@@ -74,30 +71,17 @@ def solve(trees: Trees) -> None:
             child = int(head[node, part])
             pairs.append((node, child))
             todo += [(node, below ^ part, fewer), (child, part ^ 1 << child, int(children[child, part]))]
-    trees.offer(links_between(graph, *np.array(pairs).T))
+    offer(graph, search, links_between(graph, *np.array(pairs).T))
     search.prove(cost)
 
 
 @kernel
-def _fill(
-    start: int,
-    stop: int,
-    length: Floats,
-    cut: Floats,
-    tied: Ints,
-    least: Ints,
-    counted: Ints,
-    first: Ints,
-    forest: Floats,
-    hanging: Floats,
-    head: NDArray[np.int8],
-    children: NDArray[np.int8],
-) -> None:
+def _fill(start: int, stop: int, length: Floats, cut: Floats, by_node: Any, tables: Any) -> None:
     """`hanging[v, S]` is the least cost of S as one branch under v, and `forest[first[v] + k, S]` as k of them.
 
     The last node is the root, and is in no set. `tied` holds the nodes that pinned links join each node to.
     """
-    nodes = len(length)
+    nodes, (tied, least, counted, first), (forest, hanging, head, children) = len(length), by_node, tables
     for node in range(nodes):
         forest[first[node], 0] = 0.0
     for subset in range(start, stop):

@@ -1,6 +1,7 @@
-"""The cheapest choice of branches that share out the inner nodes and have no leaf in common."""
+"""Set partitioning by depth-first search: the cheapest branches that share out the inner nodes and have no leaf
+in common. The completion bound is that of `estimates.pack`, which lets branches share leaves."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.runtime.search import Search
 
 SLICE = 10**7
-"""Steps between two looks at the clock."""
+"""Steps in one call of the kernel."""
 
 
 class Listed(NamedTuple):
@@ -18,45 +19,33 @@ class Listed(NamedTuple):
     start: Ints
     leaves: Ints
     cost: Floats
-    """With the prices of its leaves."""
-
-
-class Trail(NamedTuple):
-    """Where the search stands, by depth."""
-
-    picks: Ints
-    stop: Ints
-    left: Ints
-    """The inner nodes that the branches above have left."""
-    rest: Ints
-    """Those that this depth's group leaves in turn."""
-    used: Ints
-    spent: Floats
-    best: Ints
+    """With the duals of its leaves."""
 
 
 def combine(
-    listed: Listed, packed: Floats, price_of: Floats, inner: int, most: int, limit: float, search: Search
+    listed: Listed, packed: Floats, dual_of: Floats, inner: int, most: int, limit: float, search: Search
 ) -> tuple[float, Ints] | None:
     """The best choice of at most `most` branches below the limit, with its cost; or else the limit, with no branches.
 
-    Leaves left over hang from the centre. None if the search was over first.
+    Leaves left over hang from the centroid. None if the search was over first.
     """
     picks, stop, best = np.full((3, most), -1)
     left, rest = np.full((2, most), inner)
-    trail, depth = Trail(picks, stop, left, rest, np.zeros(most, np.int64), np.zeros(most), best), 0
+    stack, depth = (picks, stop, left, rest, np.zeros(most, np.int64), np.zeros(most), best), 0
     while depth >= 0:
         if search.over:
             return None
-        depth, limit = _advance(listed, packed, price_of, trail, depth, limit, SLICE)
+        depth, limit = _advance(listed, packed, dual_of, stack, depth, limit, SLICE)
+        search.spend(4e-9 * SLICE if depth >= 0 else 1e-3)
     return limit, best[best >= 0]
 
 
 @kernel
 def _advance(
-    listed: Listed, packed: Floats, price_of: Floats, trail: Trail, depth: int, limit: float, steps: int
+    listed: Listed, packed: Floats, dual_of: Floats, stack: Any, depth: int, limit: float, steps: int
 ) -> tuple[int, float]:
-    picks, stop, left, rest, used, spent, best = trail
+    """By depth, `left` has the inner nodes that the branches above have left, and `rest` what this one leaves."""
+    picks, stop, left, rest, used, spent, best = stack
     while depth >= 0 and steps:
         steps -= 1
         picks[depth] += 1
@@ -75,8 +64,8 @@ def _advance(
                 depth += 1
                 left[depth] = rest[depth] = rest[depth - 1]
                 spent[depth], used[depth], stop[depth] = cost, leaves, -1
-            elif cost + price_of[-1] - price_of[leaves] < limit:
-                limit = cost + price_of[-1] - price_of[leaves]
+            elif cost + dual_of[-1] - dual_of[leaves] < limit:
+                limit = cost + dual_of[-1] - dual_of[leaves]
                 for level in range(len(picks)):
                     best[level] = picks[level] if level <= depth else -1
     return depth, limit

@@ -1,4 +1,4 @@
-"""Quick lower bounds: shortest paths, and the tree of minimum cuts."""
+"""Quick lower bounds: no path in a tree is shorter than in the whole graph, and the Gomory–Hu tree."""
 
 import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
@@ -6,13 +6,15 @@ from scipy.sparse import csgraph
 
 from netwright_solvers.core.decimals import scale
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.problems.tree.graph import adjacency, links_between
-from netwright_solvers.problems.tree.instance import Graph
+from netwright_solvers.problems.tree.graph import Graph, adjacency, links_between
+
+NEARLY_EQUAL = 0.2
+"""Where lengths differ by no more than this share, a bound in hops times the least length is worth having."""
 
 
 def shortest_distances(graph: Graph) -> Floats:
     """For each pair with traffic, over all links."""
-    lengths, distance = adjacency(graph, graph.length), np.zeros(len(graph.volume))
+    lengths, distance = adjacency(graph), np.zeros(len(graph.volume))
     origins = np.unique(graph.origin)
     for start in range(0, len(origins), 64):
         some = origins[start : start + 64]
@@ -22,20 +24,13 @@ def shortest_distances(graph: Graph) -> Floats:
     return distance
 
 
-def shortest_paths_bound(graph: Graph) -> float:
-    return float(graph.volume @ shortest_distances(graph))
-
-
 def cut_tree(graph: Graph) -> tuple[Ints, float]:
     """The Gomory–Hu tree of the volumes, by Gusfield's method: its links (-1 where the graph lacks one), and its
     volume × hops, which no tree on these nodes undercuts (Hu 1974)."""
     scaled, nodes = scale(graph.volume), graph.nodes
     flows = SimpleMaxFlow()
-    flows.add_arcs_with_capacity(
-        np.r_[graph.origin, graph.destination],
-        np.r_[graph.destination, graph.origin],
-        np.tile(scaled.integers, 2),
-    )
+    flows.add_arcs_with_capacity(graph.origin, graph.destination, scaled.integers)
+    flows.add_arcs_with_capacity(graph.destination, graph.origin, scaled.integers)
     flows.add_arc_with_capacity(0, nodes - 1, 0)  # So that it knows of every node.
     parent, cut = np.zeros(nodes, np.int64), np.zeros(nodes)
     for node in range(1, nodes):
