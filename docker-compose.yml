@@ -22,6 +22,8 @@ services:
     volumes:
       - graph:/data
     networks: [database]
+    # Neo4j idles for 10 s before it writes its checkpoint, and Docker would kill it after 10.
+    stop_grace_period: 120s
     healthcheck:
       test: ["CMD-SHELL", 'NEO4J_USERNAME=neo4j NEO4J_PASSWORD="$${NEO4J_AUTH#*/}" cypher-shell "RETURN 1"']
       interval: 30s

@@ -32,3 +32,7 @@ def test_no_secret_has_a_default_and_none_reaches_the_workers():
     for name in ("scheduler", "worker"):
         assert {"environment", "ports"}.isdisjoint(SERVICES[name])
         assert SERVICES[name]["networks"] == ["cluster"]
+
+
+def test_neo4j_has_time_to_stop():
+    assert int(SERVICES["neo4j"]["stop_grace_period"].removesuffix("s")) >= 60

@@ -213,7 +213,7 @@ def test_a_build_keeps_its_calendar_entry_when_it_moves(tmp_path, network):
         date(2030, 1, 1),
         date(2030, 4, 1),
     )
-    assert first["uid"] == moved["uid"]
+    assert (first["uid"], first["sequence"] < moved["sequence"] < 2**31) == (moved["uid"], True)
     with pytest.raises(InputError, match="start_date"):
         event(None, None)
     with pytest.raises(InputError, match="no builds"):

@@ -1,6 +1,7 @@
 """Write a plan's builds as an iCalendar file."""
 
 import json
+import time
 import uuid
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
@@ -15,6 +16,9 @@ from netwright_solvers.core.values import figure
 
 NAMESPACE = uuid.UUID("6e657477-7269-4768-b400-6275696c6473")
 DETAILS = {"crew": "Crew", "cost": "Cost", "adds": "Adds to the objective"}
+EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
+
+_last_sequence = 0
 
 
 def write(export: Export, path: Path) -> None:
@@ -29,12 +33,21 @@ def write(export: Export, path: Path) -> None:
     calendar = Calendar()
     calendar.add("prodid", "-//Netwright//Plans//EN")
     calendar.add("version", "2.0")
+    sequence = _next_sequence()
     for build in builds:
-        calendar.add_component(_event(export.network, build))
+        calendar.add_component(_event(export.network, build, sequence))
     path.write_bytes(calendar.to_ical())
 
 
-def _event(network: Network, build: dict[str, Any]) -> Event:
+def _next_sequence() -> int:
+    """Calendars move an event only for a higher SEQUENCE, and a roll-back moves events too. So it is the second
+    of the export, whichever plan is written; from this epoch, that fits in 32 bits until 2093."""
+    global _last_sequence
+    _last_sequence = max(_last_sequence + 1, int(time.time() - EPOCH.timestamp()))
+    return _last_sequence
+
+
+def _event(network: Network, build: dict[str, Any], sequence: int) -> Event:
     """The UID depends on what is built and not on when, so that a new plan moves the event."""
     row_of = network.links.row_of
     links = [
@@ -48,6 +61,7 @@ def _event(network: Network, build: dict[str, Any]) -> Event:
     event = Event()
     event.add("uid", str(uuid.uuid5(NAMESPACE, json.dumps([build["name"], links]))))
     event.add("dtstamp", datetime.now(UTC))
+    event.add("sequence", sequence)
     event.add("dtstart", start)
     event.add("dtend", max(ready, start + timedelta(days=1)))
     event.add("summary", f"Build {build['name']}")

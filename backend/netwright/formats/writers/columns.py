@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from math import isfinite
 from typing import Any
@@ -11,6 +11,20 @@ from netwright.formats import exact
 from netwright_solvers.core.network import Network, columns_of
 from netwright_solvers.core.plan import Plan, json_ready
 from netwright_solvers.core.tables import KINDS, Column, Kind
+
+
+def attributes_of(network: Network, kind: Kind) -> dict[str, Column]:
+    """With the shape. A date with a time, which a graph may hold and few formats can, becomes ISO 8601 text."""
+    return {
+        name: values if {datetime, list}.isdisjoint(map(type, values)) else list(map(_without_times, values))
+        for name, values in columns_of(network, kind).items()
+    }
+
+
+def _without_times(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_without_times, value))
+    return value.isoformat() if isinstance(value, datetime) else value
 
 
 def decisions_of(network: Network, plan: Plan, kind: Kind) -> dict[str, Column]:
@@ -29,7 +43,7 @@ class Export:
 
     @cached_property
     def columns(self) -> dict[Kind, dict[str, Column]]:
-        found = {kind: columns_of(self.network, kind) for kind in KINDS}
+        found = {kind: attributes_of(self.network, kind) for kind in KINDS}
         if plan := self.plan:
             for kind, columns in found.items():
                 decisions = decisions_of(self.network, plan, kind)

@@ -9,9 +9,8 @@ from typing import Any
 
 from netwright.formats import exact
 from netwright.formats.tables.naming import free_name
-from netwright.formats.writers.columns import Export, decisions_of
+from netwright.formats.writers.columns import Export, attributes_of, decisions_of
 from netwright_solvers.core.errors import InputError, listing
-from netwright_solvers.core.network import columns_of
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.tables import KINDS, Column, Kind
 
@@ -64,7 +63,7 @@ def write_table(export: Export, path: Path) -> None:
     decisions = decisions_of(network, plan, kind) if plan else {}
     columns = {
         free_name(f"{name}_original", network[kind].columns) if name in decisions else name: values
-        for name, values in columns_of(network, kind).items()
+        for name, values in attributes_of(network, kind).items()
     }
     # Excel takes a CSV file for UTF-8 only if it begins with a byte-order mark.
     plain = all(str(value).isascii() for values in (columns, *columns.values()) for value in values)

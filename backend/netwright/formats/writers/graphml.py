@@ -45,4 +45,4 @@ def write(export: Export, path: Path) -> None:
 
 def _spell(value: Any, type_name: str) -> str:
     text = exact.to_text(value, type_name)
-    return text.replace("inf", "Infinity") if type_name == "number" else text
+    return text.replace("inf", "Infinity").replace("nan", "NaN") if type_name == "number" else text
