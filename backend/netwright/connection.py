@@ -35,7 +35,7 @@ class Connection:
         self._database.close()
 
     def import_network(self, name: str, network: Network, *, replace: bool = False) -> list[str]:
-        """Store a network, all or nothing, and give the warnings. `replace` keeps plans and pins."""
+        """Store a network, all or nothing, and give the warnings. `replace` keeps plans, pins and defaults."""
         return catalogue.import_network(self._database, name, network, replace=replace)
 
     def networks(self) -> list[str]:
@@ -59,7 +59,7 @@ class Connection:
         """Pull, solve, check, store and publish.
 
         The options are `pins`, `method`, `time_limit`, `gap`, `seed` and `workers`, as for `netwright.solve`;
-        `where`, `mapping`, `defaults` and `publish`; and `without` and `scale` for a what-if.
+        `where`, `mapping`, `defaults`, `hold_started` and `publish`; and `without` and `scale` for a what-if.
         """
         request = Request.check({"problem": problem, "network": network, "params": params or {}, **options})
         return run.plan(self._database, request, by="python", progress=progress)[0]

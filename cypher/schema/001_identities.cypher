@@ -1,25 +1,5 @@
-// What identifies a network, a node, a plan, a job and a schedule.
 // Each statement of a migration ends its line with a semicolon and must be safe to run twice.
 // To have every migration applied again on the next connection: MATCH (f:NetwrightFormat) DELETE f
+// Format 1 had more constraints, on labels that users have too. Format 2 drops them, so they are not made here.
 
 CREATE CONSTRAINT netwright_format IF NOT EXISTS FOR (f:NetwrightFormat) REQUIRE f.name IS UNIQUE;
-
-CREATE CONSTRAINT netwright_network IF NOT EXISTS FOR (n:Network) REQUIRE n.name IS UNIQUE;
-
-CREATE CONSTRAINT netwright_node IF NOT EXISTS FOR (n:Node) REQUIRE (n.network, n.id) IS UNIQUE;
-
-CREATE CONSTRAINT netwright_plan IF NOT EXISTS FOR (p:Plan) REQUIRE p.id IS UNIQUE;
-
-CREATE CONSTRAINT netwright_job IF NOT EXISTS FOR (j:PlanJob) REQUIRE j.id IS UNIQUE;
-
-CREATE CONSTRAINT netwright_schedule IF NOT EXISTS FOR (s:PlanSchedule) REQUIRE s.id IS UNIQUE;
-
-// Neo4j uses the index on (network, id) only where both are given.
-CREATE INDEX netwright_node_network IF NOT EXISTS FOR (n:Node) ON (n.network);
-
-// What a server asks several times a second.
-CREATE INDEX netwright_job_state IF NOT EXISTS FOR (j:PlanJob) ON (j.state);
-
-CREATE INDEX netwright_job_schedule IF NOT EXISTS FOR (j:PlanJob) ON (j.schedule);
-
-CREATE INDEX netwright_job_notice IF NOT EXISTS FOR (j:PlanJob) ON (j.notice_due);

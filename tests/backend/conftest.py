@@ -1,11 +1,13 @@
 import json
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
 from netwright.connection import Connection
 from tests.networks import roads
+from tests.stored import record_bans
 
 
 @pytest.fixture
@@ -56,3 +58,8 @@ def netwright(environment, tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def record(database, stored):
+    return partial(record_bans, database, stored)

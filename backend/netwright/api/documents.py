@@ -49,6 +49,9 @@ class PlanBrief(BaseModel):
     published_at: datetime | None
     published_by: str | None
     stale: bool
+    missing: int = Field(
+        description="If it is published: on how many rows the graph does not hold its decisions."
+    )
     where: str | None
     what_if: bool
     fingerprint: str
@@ -101,6 +104,9 @@ class Network(BaseModel):
     published: dict[str, PlanBrief] = Field(description="By problem.")
 
 
+class Attached(Network, Warnings): ...
+
+
 class Graph(BaseModel):
     nodes: list[dict[str, Any]] = Field(description="Each with its id and attributes.")
     links: list[dict[str, Any]] = Field(description="Each with id, source, target, directed and attributes.")
@@ -137,6 +143,7 @@ class Sweep(BaseModel):
     over: str
     created: datetime
     ended: bool
+    what_if: bool = Field(description="Its plans are for a changed network, and cannot be published.")
     runs: list[SweepRun]
 
 

@@ -22,7 +22,7 @@ api = resource("networks")
 
 class Recheck(Parameters):
     recheck: bool = Field(
-        True, description="False gives `stale` as last checked, without reading each network."
+        True, description="False gives `stale` and `missing` as last checked, without reading each network."
     )
 
 
@@ -30,7 +30,9 @@ class NetworkPage(Paging, Recheck): ...
 
 
 class Params(Parameters):
-    params: dict[str, Any] = Field(description="Default parameters to set; null removes one.")
+    params: dict[str, Any] = Field(
+        description="Default parameters to set, as KEY or PROBLEM.KEY; null removes one."
+    )
 
 
 class Edit(Parameters):
@@ -45,10 +47,14 @@ class Pins(Parameters):
 
 
 class Attach(Parameters):
-    node_label: str = Field(description="The label of your nodes.")
-    link_type: str = Field(description="The type of the relationships that are links.")
+    node_label: str | list[str] = Field(description="The label of your nodes, or several.")
+    link_type: str | list[str] = Field(
+        description="The type of the relationships that are links, or several."
+    )
     id_property: str = Field(description="The property that identifies a node.")
-    demand_type: str | None = Field(None, description="The type of the relationships that are demands.")
+    demand_type: str | list[str] | None = Field(
+        None, description="The type of those that are demands, or several."
+    )
     directed: bool = Field(False, description="Whether links are one-way.")
     mapping: dict[str, str] = Field({}, description="By KIND.ATTRIBUTE, your property that holds it.")
     defaults: dict[str, Any] = Field({}, description="By KIND.ATTRIBUTE, the value where it is missing.")
@@ -115,11 +121,12 @@ def set_pins(path: ByName, body: Pins) -> dict[str, Any]:
     return {"warnings": edits.set_pins(database(), path.name, body.problem, body.pins)}
 
 
-@api.put("/networks/<name>/attachment", responses={201: documents.Network})
+@api.put("/networks/<name>/attachment", responses={201: documents.Attached})
 def attach_network(path: ByName, body: Attach) -> tuple[dict[str, Any], int]:
     """Plan on a graph that is already in Neo4j"""
     attachment = Attachment(**body.model_dump(exclude={"units", "replace"}))
-    catalogue.attach_network(database(), path.name, attachment, units=body.units, replace=body.replace)
-    return catalogue.describe_network(
-        database(), database().read(lambda tx: networks.find(tx, path.name))
-    ), 201
+    network = catalogue.attach_network(
+        database(), path.name, attachment, units=body.units, replace=body.replace
+    )
+    record = database().read(lambda tx: networks.find(tx, path.name))
+    return catalogue.describe_network(database(), record) | {"warnings": list(network.warnings)}, 201

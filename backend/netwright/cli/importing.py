@@ -12,7 +12,8 @@ from netwright.cli.stored import NetworkName, connect
 from netwright_solvers.core.errors import count
 
 Replace = Annotated[
-    bool, typer.Option("--replace", help="Replace the network of this name, keeping its plans and pins.")
+    bool,
+    typer.Option("--replace", help="Replace the network of this name, keeping its plans, pins and defaults."),
 ]
 
 
@@ -33,15 +34,19 @@ def import_(
 
 def attach(
     name: NetworkName,
-    node_label: Annotated[str, typer.Option(metavar="LABEL", help="The label of your nodes.")],
+    node_label: Annotated[
+        list[str], typer.Option(metavar="LABEL", help="A label of your nodes; repeat it for more.")
+    ],
     link_type: Annotated[
-        str, typer.Option(metavar="TYPE", help="The type of the relationships that are links.")
+        list[str],
+        typer.Option(metavar="TYPE", help="A type of the relationships that are links; repeat it for more."),
     ],
     id_: Annotated[
         str, typer.Option("--id", metavar="PROPERTY", help="The property that identifies a node.")
     ],
     demand_type: Annotated[
-        str | None, typer.Option(metavar="TYPE", help="The type of the relationships that are demands.")
+        list[str] | None,
+        typer.Option(metavar="TYPE", help="A type of those that are demands; repeat it for more."),
     ] = None,
     directed: Annotated[
         bool, typer.Option("--directed/--undirected", help="One-way or two-way links.")
@@ -67,10 +72,10 @@ def attach(
     from netwright.planning.catalogue import attach_network
 
     attachment = Attachment(
-        node_label=node_label,
-        link_type=link_type,
+        node_label=_one_or_more(node_label),
+        link_type=_one_or_more(link_type),
         id_property=id_,
-        demand_type=demand_type,
+        demand_type=_one_or_more(demand_type) if demand_type else None,
         directed=directed,
         mapping=pairs("--map", map_),
         defaults=pairs("--default", default),
@@ -78,6 +83,10 @@ def attach(
     with connect() as database:
         network = attach_network(database, name, attachment, units=pairs("--unit", unit), replace=replace)
     _conclude("Attached", {"name": name, **Report(network, []).to_dict()}, as_json)
+
+
+def _one_or_more(names: list[str]) -> str | list[str]:
+    return names[0] if len(names) == 1 else names
 
 
 def _conclude(verb: str, document: dict[str, Any], as_json: bool) -> None:

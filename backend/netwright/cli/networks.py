@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -35,7 +35,7 @@ def list_(as_json: Json = False) -> None:
         rows = [
             [
                 *(network[column] for column in columns),
-                [problem + " (stale)" * plan["stale"] for problem, plan in network["published"].items()],
+                [problem + _cautions(plan) for problem, plan in network["published"].items()],
             ]
             for network in found
         ]
@@ -48,10 +48,12 @@ def show(name: NetworkName, problem: Wanted = None, as_json: Json = False) -> No
     from netwright.formats import Report
     from netwright.graph.pull import pull_whole
     from netwright.planning.catalogue import describe_network
+    from netwright.planning.pins import misspelt_pins
 
     with connect() as database:
         pulled = pull_whole(database, name)
         document = describe_network(database, pulled.record) | Report(pulled.network, []).to_dict()
+    document["warnings"] += misspelt_pins(pulled.network)
     if not as_json:
         out.print(printable(f"{name}: {document['about']}" if document["about"] else name))
     print_report(document, problem, as_json=as_json)
@@ -60,8 +62,9 @@ def show(name: NetworkName, problem: Wanted = None, as_json: Json = False) -> No
         for kind, attributes in document["attributes"].items():
             out.print(f"{kind.capitalize()} attributes: {cell(attributes) or 'none'}")
         for plan in document["published"].values():
-            stale = " (stale)" * plan["stale"]
-            out.print(f"Published for {plan['problem']}: {plan['id']}{stale}, {cell(plan['headline'])}")
+            out.print(
+                f"Published for {plan['problem']}: {plan['id']}{_cautions(plan)}, {cell(plan['headline'])}"
+            )
 
 
 @app.command()
@@ -74,7 +77,11 @@ def update(
     ] = False,
     set_: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="A default parameter; null removes it."),
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="A default parameter, or PROBLEM.KEY for one problem; null removes it.",
+        ),
     ] = None,
     rule: Rules = None,
     as_json: Json = False,
@@ -132,6 +139,10 @@ def delete(
         if not yes and sys.stdin and sys.stdin.isatty() and err.is_terminal:
             typer.confirm(f"Delete {name} and all its plans?", abort=True, err=True)
         _done(f"Deleted {name}.", delete_network(database, name), as_json)
+
+
+def _cautions(plan: dict[str, Any]) -> str:
+    return " (stale)" * bool(plan["stale"]) + " (missing from the graph)" * bool(plan["missing"])
 
 
 def _done(message: str, warnings: list[str], as_json: bool) -> None:

@@ -39,7 +39,7 @@ def plan(
 
 def print_standing(stored: "StoredPlan") -> None:
     if stored.published:
-        standing = f"published on {stored.network}"
+        standing = f"published on {stored.network}" + ", but missing from the graph" * bool(stored.missing)
     elif stored.what_if or not stored.found or stored.stale:
         standing = "stored, not published"
     else:

@@ -39,6 +39,7 @@ def list_(
         for plan in found:
             marks = {
                 "published": plan.published,
+                "missing from the graph": plan.missing,
                 "stale": plan.stale,
                 "part": plan.where,
                 "what-if": plan.what_if,
@@ -106,7 +107,7 @@ def publish(
 
     with connect() as database:
         plan = publish_plan(database, id_, by=operator(), force=force)
-    warn(*plan.warnings[-1:] if plan.stale else ())
+    warn(*plan.warnings)
     if as_json:
         print_json(brief(plan))
     else:

@@ -44,6 +44,9 @@ def add(
     demands: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Read the demands from here before each run.")
     ] = None,
+    allow_shrink: Annotated[
+        bool, typer.Option("--allow-shrink", help="Accept a --demands file that has shrunk drastically.")
+    ] = False,
     webhook: Annotated[
         str | None, typer.Option(metavar="URL", help="POST here on a change or a failure; or env:NAME.")
     ] = None,
@@ -71,7 +74,12 @@ def add(
     with connect() as database:
         file = str(demands.absolute()) if demands else None
         schedule = add_schedule(
-            database, request, demands_file=file, demands_mapping=columns, webhook=webhook
+            database,
+            request,
+            demands_file=file,
+            demands_mapping=columns,
+            allow_shrink=allow_shrink,
+            webhook=webhook,
         )
         _show(database, schedule, as_json)
     if webhook and not webhook.startswith(FROM_ENVIRONMENT):

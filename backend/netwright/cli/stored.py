@@ -41,9 +41,16 @@ class Selecting:
     default: Annotated[
         list[str] | None, option("--default", "KIND.ATTRIBUTE=VALUE", "Fill in missing values.", PART)
     ] = None
+    hold_started: Annotated[
+        bool,
+        typer.Option(
+            "--hold-started", help="Keep the published plan's starts before as_of.", rich_help_panel=PART
+        ),
+    ] = False
 
     def arguments(self) -> dict[str, Any]:
         return {
+            "hold_started": self.hold_started,
             "where": self.where,
             "mapping": pairs("--map", self.map_),
             "defaults": pairs("--default", self.default),

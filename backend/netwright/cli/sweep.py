@@ -92,4 +92,10 @@ def _print(document: dict[str, Any]) -> None:
         figures = (plan.get(key) for key in ("id", "status", "objective", "bound"))
         rows.append((cell(run["value"]), *figures, plan.get("headline") or plan.get("explanation")))
     print_table((document["over"], "plan", "status", "objective", "bound", ""), rows)
-    out.print(f"\nSweep {document['id']}. To publish one of its plans: netwright plans publish ID")
+    if document["what_if"]:
+        advice = "Its plans are what-ifs, for a changed network, and cannot be published."
+    elif any(run["plan"] and run["plan"]["objective"] is not None for run in document["runs"]):
+        advice = "To publish one of its plans: netwright plans publish ID"
+    else:
+        advice = "It found no plan that can be published."
+    out.print(f"\nSweep {document['id']}. {advice}")

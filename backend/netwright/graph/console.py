@@ -1,6 +1,8 @@
 """Running Cypher that a user wrote."""
 
 import math
+import re
+from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
@@ -16,7 +18,7 @@ from neo4j.time import Date, DateTime, Duration, Time
 from netwright.graph import guard
 from netwright.graph.database import Database
 from netwright.graph.failures import OUT_OF_TIME
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, NetwrightError
 
 TIMEOUT_SECONDS = 30.0
 MAX_ROWS = 10_000
@@ -57,16 +59,29 @@ def run_query(
     values = dict(params or {})
     _check_sendable([cypher, values])
 
-    def fetch(tx: neo4j.ManagedTransaction) -> QueryResult:
-        result = tx.run(cypher, values)
+    def take(result: neo4j.Result) -> QueryResult:
         columns = list(result.keys())
         rows = [dict(zip(columns, map(_plain, row), strict=True)) for row in islice(result, max_rows)]
         return QueryResult(columns, rows, truncated=result.peek() is not None)
+
+    def take_to_the_end(result: neo4j.Result) -> QueryResult:
+        taken = take(result)
+        deque(result, maxlen=0)
+        return taken
+
+    def fetch(tx: neo4j.ManagedTransaction) -> QueryResult:
+        return take(tx.run(cypher, values))
 
     def fetch_and_roll_back(tx: neo4j.ManagedTransaction) -> QueryResult:
         guard.check_plan(tx, cypher, values)
         raise _RollBackError(fetch(tx))
 
+    if write and guard.commits_in_batches(cypher):
+        try:
+            return database.run_unmanaged(cypher, values, take_to_the_end, timeout=timeout)
+        except NetwrightError as error:
+            cause = re.sub("; nothing was changed| and changed nothing", "", str(error))
+            raise type(error)(f"{cause}\nAny batches that were committed before that stay.") from error
     if write:
         return database.write(fetch, timeout=timeout)
     guard.check_query(cypher)

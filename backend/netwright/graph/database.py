@@ -3,6 +3,7 @@
 import logging
 import math
 import random
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,16 +13,18 @@ from urllib.parse import urlsplit
 import neo4j
 
 from netwright import settings
-from netwright.graph.failures import FAILURES, explain, is_out_of_memory
-from netwright.graph.migrations import migrate
+from netwright.graph.failures import FAILURES, ReadOnlyError, explain, is_out_of_memory, is_read_only
 from netwright.graph.server.configuration import HOST
 from netwright.graph.server.process import LocalServer
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, NetwrightError
 
 T = TypeVar("T")
 Work = Callable[[neo4j.ManagedTransaction], T]
 
 RETRY_SECONDS = 30
+
+OLDEST_NEO4J = (5, 23)
+"""The first to take `CALL (x) { … }`, which our statements use."""
 
 # Without a handler, Python prints the driver's note of every retry on standard error.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
@@ -50,7 +53,7 @@ class Database:
             database = cls(server.login(), server)
         try:
             if not database._local:
-                database.version()  # A wrong address should fail now, not after half a minute of retries.
+                database.check_version()  # A wrong address should fail now, not after half a minute of retries.
             database.migrate()
         except BaseException:
             database.close()
@@ -65,10 +68,35 @@ class Database:
         """Like `read`, and commits if `work` returns. If it raises, nothing is written."""
         return self._transact(work, neo4j.WRITE_ACCESS, timeout)
 
+    def look(self, work: Callable[[neo4j.ManagedTransaction, bool], T]) -> T:
+        """For reading that takes locks and notes what it finds where it can: `work` is told if it may write."""
+        try:
+            return self.write(lambda tx: work(tx, True))
+        except ReadOnlyError:
+            return self.read(lambda tx: work(tx, False))
+
+    def run_unmanaged(
+        self, cypher: str, params: dict[str, Any], take: Callable[[neo4j.Result], T], *, timeout: float | None
+    ) -> T:
+        """Run a statement that commits transactions of its own. It is never repeated, as some may have committed."""
+        with self._session() as session:
+            return take(session.run(neo4j.Query(cypher, timeout=timeout), params))
+
     def migrate(self) -> None:
         """Bring the database up to this release's format, and refuse a newer one."""
-        with self._session() as session:
-            migrate(session)
+        from netwright.graph.migrations import migrate  # It reads networks, which needs this module.
+
+        migrate(self)
+
+    def check_version(self) -> None:
+        version = self.version()
+        if (numbers := re.match(r"(\d+)\.(\d+)", version)) and tuple(
+            map(int, numbers.groups())
+        ) < OLDEST_NEO4J:
+            raise NetwrightError(
+                f"Neo4j at {self.uri} is version {version}, and Netwright needs {'.'.join(map(str, OLDEST_NEO4J))} "
+                "or later. Upgrade it, or unset NEO4J_URI to use the local server. Nothing was changed."
+            )
 
     def version(self) -> str:
         """Neo4j's version. It is asked for once, without retries."""
@@ -105,7 +133,8 @@ class Database:
                         return work(cast(neo4j.ManagedTransaction, tx))
                 except FAILURES as error:
                     deadline = min(deadline, time.monotonic() + RETRY_SECONDS)
-                    if not error.is_retryable() or is_out_of_memory(error) or time.monotonic() > deadline:
+                    lasting = not error.is_retryable() or is_out_of_memory(error) or is_read_only(error)
+                    if lasting or time.monotonic() > deadline:
                         raise
                 time.sleep(pause * random.uniform(0.5, 1.5))
                 pause = min(2 * pause, 2.0)

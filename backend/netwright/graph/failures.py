@@ -7,6 +7,19 @@ from netwright_solvers.core.errors import InputError, NetwrightError
 FAILURES = (exceptions.Neo4jError, exceptions.DriverError)
 OUT_OF_TIME = "The query ran out of time and changed nothing. Narrow it, or allow it longer."
 _BAD_STATEMENT = ("Statement.", "Schema.", "Procedure.", "Request.")
+_READ_ONLY = ("ReadOnly", "Security.Forbidden")
+
+
+class RefusedError(NetwrightError):
+    """Neo4j is there, and would give the same answer to another try."""
+
+
+class ReadOnlyError(RefusedError):
+    """The database, or this user, may only read."""
+
+
+def is_read_only(error: Exception) -> bool:
+    return isinstance(error, exceptions.Neo4jError) and any(kind in (error.code or "") for kind in _READ_ONLY)
 
 
 def is_out_of_memory(error: Exception) -> bool:
@@ -22,7 +35,12 @@ def explain(error: Exception, uri: str, *, local: bool) -> NetwrightError:
             if local
             else "raise the server's server.memory.heap.max_size and dbms.memory.transaction.total.max"
         )
-        return NetwrightError(f"Neo4j ran out of memory; nothing was changed. Ask for less, or {remedy}.")
+        return RefusedError(f"Neo4j ran out of memory; nothing was changed. Ask for less, or {remedy}.")
+    if is_read_only(error):
+        return ReadOnlyError(
+            f"Neo4j at {uri} does not allow this; nothing was changed. Use a database and a user that may write. "
+            f"It says: {getattr(error, 'message', error)}"
+        )
     if isinstance(error, exceptions.AuthError) or "AuthenticationRateLimit" in str(error):
         remedy = (
             "Delete the file `password` in NETWRIGHT_HOME to have a new one made; the data stays."

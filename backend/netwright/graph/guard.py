@@ -6,7 +6,8 @@ Where the two of us might read the text differently, it is refused.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any, NamedTuple, NoReturn
 
 import neo4j
@@ -22,8 +23,12 @@ PROCEDURES = (
     "db.schema.visualization",
 )
 # Functions in any other namespace come from plug-ins, and some of those run Cypher that is given as text.
-_NAMESPACES = {"date", "datetime", "duration", "localdatetime", "localtime", "point", "time", "vector"}
-_OPENINGS = ("MATCH", "OPTIONAL", "WITH", "UNWIND", "RETURN", "CALL")
+_NAMESPACES = {
+    *("date", "datetime", "duration", "localdatetime", "localtime", "time"),
+    *("coll", "point", "string", "uuid", "vector"),
+}
+_FUNCTIONS = ("db.namefromelementid",)
+_OPENINGS = ("MATCH", "OPTIONAL", "WITH", "UNWIND", "RETURN", "CALL", "LET", "FILTER", "FOR", "WHEN", "{")
 _OPERATORS = ("LoadCSV", "Show", "Terminate", "Transaction", "Administration")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _WRITES = "To change the graph, use `netwright query --write`."
@@ -45,6 +50,7 @@ _ESCAPE = re.compile(r"\\u+([0-9a-f]{4})", re.IGNORECASE)
 class Token(NamedTuple):
     kind: str
     text: str
+    start: int = 0
 
     @property
     def keyword(self) -> str:
@@ -63,10 +69,12 @@ def check_query(cypher: str) -> None:
     tokens = _tokens(cypher)
     if tokens and tokens[-1].text == ";":
         tokens.pop()
+    if len(tokens) > 1 and tokens[0].keyword == "CYPHER" and tokens[1].text.isdecimal():
+        tokens = tokens[2:]
     if not tokens:
         raise InputError("The query is empty. Try: MATCH (n:Network) RETURN n.name")
     _check_tokens(tokens)
-    if tokens[0].keyword not in _OPENINGS:
+    if tokens[0].text.upper() not in _OPENINGS:
         raise InputError(
             f'A read-only query cannot start with "{tokens[0].text}", only with one of '
             f"{', '.join(_OPENINGS)}. {_WRITES}"
@@ -89,6 +97,23 @@ def check_expression(text: str) -> None:
     if awaited:
         raise InputError(f'The condition lacks a "{awaited[-1]}".')
     _check_tokens(tokens)
+
+
+def commits_in_batches(cypher: str) -> bool:
+    """Whether it has `IN TRANSACTIONS`, or `IN 4 CONCURRENT TRANSACTIONS`."""
+    words = [
+        match[0].upper() for match in _TOKEN.finditer(cypher) if match.lastgroup not in ("space", "comment")
+    ]
+    return any(pair in (("IN", "TRANSACTIONS"), ("CONCURRENT", "TRANSACTIONS")) for pair in pairwise(words))
+
+
+def properties_in(text: str) -> Iterator[tuple[str, str, slice]]:
+    """Each `variable.property` of an expression, with its place."""
+    tokens = [_END, *_tokens(text)]
+    for before, variable, dot, name in zip(tokens, tokens[1:], tokens[2:], tokens[3:], strict=False):
+        if before.text != "." and variable.is_name and dot.text == "." and name.is_name:
+            plain = name.text[1:-1].replace("``", "`") if name.kind == "quoted" else name.text
+            yield variable.text.strip("`"), plain, slice(variable.start, name.start + len(name.text))
 
 
 def check_plan(tx: neo4j.ManagedTransaction, cypher: str, params: Mapping[str, Any]) -> None:
@@ -120,7 +145,7 @@ def _tokens(cypher: str) -> list[Token]:
             rest = cypher[position : position + 20]
             fault = "is never closed" if rest[0] in "'\"`/" else "starts with a sign that needs quotes"
             raise InputError(f"The Cypher at character {position + 1}, {rest!r}, {fault}.")
-        token = Token(str(match.lastgroup), match[0])
+        token = Token(str(match.lastgroup), match[0], position)
         # Neo4j decodes these before it looks for the end of a string, a name or a comment.
         for escape in _ESCAPE.finditer(token.text):
             if token.kind != "string" or chr(int(escape[1], 16)) in "'\"\\":
@@ -142,7 +167,8 @@ def _check_tokens(tokens: list[Token]) -> None:
             continue
         name, following = _dotted_name(tokens, index)
         namespace, dot, _ = name.lower().partition(".")
-        if dot and following.text == "(" and before.keyword != "CALL" and namespace not in _NAMESPACES:
+        built_in = namespace in _NAMESPACES or name.lower() in _FUNCTIONS
+        if dot and following.text == "(" and before.keyword != "CALL" and not built_in:
             _refuse(f"The function {name}")
         if before.text == ":":
             continue

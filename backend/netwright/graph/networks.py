@@ -5,10 +5,11 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
-from netwright.graph.layout import Attachment, laid_out
+from netwright.graph.layout import Attachment, laid_out, quoted
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx
 from netwright_solvers.core.errors import InputError, NotFoundError, choices
+from netwright_solvers.core.tables import Kind
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,8 @@ class NetworkRecord:
 def find(tx: Tx, name: str) -> NetworkRecord:
     for [stored] in tx.run(statement("networks/find"), network=name).values():
         return NetworkRecord.of(stored)
-    names = [record.name for record in every(tx)]
-    way_out = choices(name, names) if names else "Store one with: netwright import NAME FILE"
+    known = names(tx)
+    way_out = choices(name, known) if known else "Store one with: netwright import NAME FILE"
     raise NotFoundError(f'There is no network "{name}". {way_out}')
 
 
@@ -53,6 +54,10 @@ def lock(tx: Tx, name: str) -> NetworkRecord:
     """Wait for whoever is importing, pulling or publishing this network; read its record only then."""
     tx.run(statement("networks/lock"), network=name).consume()
     return find(tx, name)
+
+
+def names(tx: Tx) -> list[str]:
+    return [stored["name"] for stored in tx.run(statement("networks/list")).value()]
 
 
 def every(tx: Tx) -> list[NetworkRecord]:
@@ -71,11 +76,7 @@ def claim(tx: Tx, name: str, *, replace: bool) -> NetworkRecord | None:
         raise InputError(
             f"{name!r} cannot name a network: use 1 to 100 characters, with no slash and no space at the ends."
         )
-    new, ours = tx.run(statement("networks/claim"), network=name).single(strict=True)
-    if not ours:
-        raise InputError(
-            f'The database has a (:Network {{name: "{name}"}}) that is not Netwright\'s. Pick another name.'
-        )
+    [new] = tx.run(statement("networks/claim"), network=name).value()
     if not new and not replace:
         raise InputError(
             f'There is a network "{name}" already. Add --replace to keep its plans and pins, or pick another name.'
@@ -98,6 +99,14 @@ def counts(tx: Tx, record: NetworkRecord) -> dict[str, int]:
     return dict(
         tx.run(laid_out("networks/count", record.attachment), network=record.name).single(strict=True)
     )
+
+
+def has_any(tx: Tx, attachment: Attachment, kind: Kind, name: str) -> bool:
+    """Whether this one of an attachment's labels or types finds a row."""
+    cypher = laid_out(
+        f"networks/any_{'node' if kind == 'node' else 'relationship'}", attachment, one=f":{quoted(name)}"
+    )
+    return bool(tx.run(cypher).value()[0])
 
 
 def _json_object(stored: dict[str, Any], key: str) -> dict[str, Any]:

@@ -32,6 +32,8 @@ class StoredPlan(Plan):
     published_by: str | None = None
     stale: bool = False
     """The input is no longer what it was solved on."""
+    missing: int = 0
+    """If it is published: on how many links, nodes and demands the graph does not hold what it decided."""
     where: str | None = None
     what_if: bool = False
     fingerprint: str = ""
@@ -89,8 +91,17 @@ def published(tx: Tx, network: str, problem: str, *, decisions: bool = False) ->
     return find(tx, plans[0].id, decisions=decisions) if plans else None
 
 
-def mark_stale(tx: Tx, stale: dict[str, bool]) -> None:
-    send(tx, statement("plans/mark_stale"), sorted(stale.items()))
+def note(tx: Tx, checked: list[StoredPlan]) -> None:
+    """Keep what a check found, for those who ask in Cypher."""
+    send(
+        tx,
+        statement("plans/note"),
+        [(plan.id, {"stale": plan.stale, "missing": plan.missing}) for plan in checked],
+    )
+
+
+def count_decisions(tx: Tx, id_: str) -> int:
+    return int(tx.run(statement("plans/count_decisions"), id=id_).value()[0])
 
 
 def delete(tx: Tx, id_: str) -> None:

@@ -11,7 +11,7 @@ from netwright_solvers.core.errors import InputError
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.problem import Problem
 from netwright_solvers.core.registry import problems
-from netwright_solvers.core.tables import KINDS, Column, Kind, Table, fault_in_rows
+from netwright_solvers.core.tables import KINDS, SHAPE, Column, Kind, Table, fault_in_rows
 
 PLAIN = frozenset({type(None), str, int, float, bool})
 
@@ -39,13 +39,18 @@ def every_pin_name() -> set[str]:
     return {problem.pin_name(item) for problem in problems() for item in problem.decisions if item.pin}
 
 
+def not_content(kind: Kind) -> set[str]:
+    """The properties that say nothing of which row this is among those with the same ends."""
+    return {*SHAPE["link"], *every_pin_name(), *every_published_name(kind)}
+
+
 def native(value: Any) -> Any:
     """A value from the driver as a Network holds it."""
     if type(value) in PLAIN:
         return value
     if isinstance(value, neo4j_time.Date | neo4j_time.DateTime):
         return value.to_native()
-    return [native(item) for item in value] if type(value) is list else str(value)
+    return [native(item) for item in value] if type(value) in (list, bytes, bytearray) else str(value)
 
 
 def native_column(values: Column) -> Column:

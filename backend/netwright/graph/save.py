@@ -6,12 +6,16 @@ from itertools import chain
 from typing import Any
 
 from netwright.graph.layout import laid_out
+from netwright.graph.networks import NetworkRecord
 from netwright.graph.properties import every_pin_name, every_published_name
+from netwright.graph.pull import fetch, id_order
 from netwright.graph.statements import statement
+from netwright.graph.succession import with_stored_ids
 from netwright.graph.transactions import BATCH, Tx, expect, send
 from netwright_solvers.core.errors import InputError, count, listing
 from netwright_solvers.core.network import Network, rows_in
 from netwright_solvers.core.tables import KINDS, Kind, Links, Pairs
+from netwright_solvers.core.values import FLAG, as_text
 
 Kept = dict[tuple[str, str], dict[str, Any]]
 Advance = Callable[[float], None]
@@ -19,18 +23,24 @@ Advance = Callable[[float], None]
 
 Sender = Callable[[str, Iterable[Any]], list[Any]]
 
+LIFTED = "Pins were lifted, as the source has a column for them and leaves them empty"
 
-def save(tx: Tx, name: str, network: Network, *, advance: Advance | None = None) -> list[str]:
-    """What is there already keeps its pins and published decisions by id, and its nodes. Gives the warnings."""
-    existing = _nodes(tx, name)
-    kept = _kept(tx, name) if existing else {}
-    if existing:
-        _delete_relationships(tx, name, ":LINK|DEMAND")
+
+def save(
+    tx: Tx, record: NetworkRecord, network: Network, *, advance: Advance | None = None
+) -> tuple[Network, list[str]]:
+    """Put the network in place of the stored one, which hands on its ids, pins, published decisions and nodes.
+
+    Gives the network with those ids, and the warnings.
+    """
+    name, existing = record.name, _nodes(tx, record.name)
+    network, kept, warnings = _inherit(tx, record, network, KINDS)
+    _delete_relationships(tx, name, ":LINK|DEMAND")
     elements = {id_: element for id_, element in existing if id_ in network.nodes.row_of}
     staying = set(elements.values())
-    warnings = _delete_nodes(tx, [element for _, element in existing if element not in staying])
+    warnings += _delete_nodes(tx, [element for _, element in existing if element not in staying])
     write_rows(partial(send, tx), name, network, kept=kept, elements=elements, advance=advance)
-    return warnings + _lost_pins(kept, network, KINDS)
+    return network, warnings
 
 
 def write_rows(
@@ -66,14 +76,14 @@ def refuse_strangers(tx: Tx, name: str) -> None:
         )
 
 
-def save_demands(tx: Tx, name: str, network: Network, ends: list[str]) -> list[str]:
+def save_demands(tx: Tx, record: NetworkRecord, network: Network, ends: list[str]) -> list[str]:
     """Put the network's demands in place of the stored ones; `ends` are its nodes' element ids."""
-    kept = _kept(tx, name)
-    _delete_relationships(tx, name, ":DEMAND")
+    network, kept, warnings = _inherit(tx, record, network, ("demand",))
+    _delete_relationships(tx, record.name, ":DEMAND")
     _create_relationships(
         partial(send, tx), network, "demand", ends, _properties(network, "demand", kept, lambda: None)
     )
-    return _lost_pins(kept, network, ("demand",))
+    return warnings
 
 
 def erase(tx: Tx, name: str) -> list[str]:
@@ -85,21 +95,40 @@ def _nodes(tx: Tx, name: str) -> list[tuple[str, str]]:
     return [(id_, element) for id_, element in tx.run(statement("rows/find_nodes"), network=name).value()[0]]
 
 
-def _kept(tx: Tx, name: str) -> Kept:
-    names = every_pin_name().union(*map(every_published_name, KINDS))
-    rows = tx.run(statement("rows/kept"), network=name, names=sorted(names))
-    return {(kind, id_): dict(values) for kind, id_, values in rows}
-
-
-def _lost_pins(kept: Kept, network: Network, kinds: tuple[Kind, ...]) -> list[str]:
-    pins = every_pin_name()
-    lost = [
-        f"{kind} {id_}"
-        for kind in kinds
-        for (kept_kind, id_), values in kept.items()
-        if kept_kind == kind and id_ not in network[kind].row_of and not pins.isdisjoint(values)
-    ]
-    return [f"Pins went with rows that the network no longer has: {listing(lost)}."] if lost else []
+def _inherit(
+    tx: Tx, record: NetworkRecord, network: Network, kinds: tuple[Kind, ...]
+) -> tuple[Network, Kept, list[str]]:
+    """A source that has a column for a pin says all there is to say of that pin. Other pins stay."""
+    found, pins = fetch(tx, record).rows, every_pin_name()
+    kept: Kept = {}
+    warnings, lost, lifted, overruled = list[str](), [], [], []
+    for kind in kinds:
+        old = sorted((values for _, values in found[kind]), key=lambda values: id_order(values["id"]))
+        for values in old if kind == "link" else ():
+            values["directed"] = bool(FLAG.parse_column([values.get("directed")])[0][0])
+        if kind != "node":
+            network, notes = with_stored_ids(tx, record.name, network, kind, old)
+            warnings += notes
+        table = network[kind]
+        staying = (pins - table.columns.keys()) | every_published_name(kind)
+        for values in old:
+            id_, row = values["id"], table.row_of.get(values["id"])
+            for pin in values.keys() & pins:
+                if row is None:
+                    lost.append(f"{kind} {id_}")
+                elif pin in table.columns and table.columns[pin][row] is None:
+                    lifted.append(f"{kind} {id_}")
+                elif pin in table.columns and as_text(table.columns[pin][row]) != as_text(values[pin]):
+                    overruled.append(f"{kind} {id_}")
+            if names := values.keys() & staying:
+                kept[kind, id_] = {name: values[name] for name in names}
+    notes_on_pins = {
+        "Pins went with rows that the network no longer has": lost,
+        LIFTED: lifted,
+        "The source gives other pins than those that were stored for": overruled,
+    }
+    warnings += [f"{text}: {listing(dict.fromkeys(rows))}." for text, rows in notes_on_pins.items() if rows]
+    return network, kept, warnings
 
 
 def set_aside(network: Network) -> list[str]:
@@ -137,9 +166,7 @@ def _properties(
         tick()
         row = dict(zip(columns, values, strict=True))
         if kept:
-            row |= {
-                key: value for key, value in kept.get((kind, row["id"]), {}).items() if row.get(key) is None
-            }
+            row |= kept.get((kind, row["id"]), {})
         yield row
 
 

@@ -28,6 +28,7 @@ class Schedule(Record):
     next_due: datetime | None = Field(None, description="The one firing that may happen next.")
     demands_file: str | None = Field(None, exclude=True)
     demands_mapping: dict[str, str] = Field({}, exclude=True)
+    allow_shrink: bool = Field(False, exclude=True)
     webhook: str | None = Field(None, exclude=True)
 
 

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from netwright.graph import jobs
 from netwright.graph.database import Database
+from netwright.graph.failures import RefusedError
 from netwright.graph.transactions import Tx
 from netwright.jobs.attempt import Abandoned, Attempt, Cancelled
 from netwright.jobs.cluster import Cluster
@@ -21,6 +22,7 @@ log = logging.getLogger(__name__)
 POLL_SECONDS = 0.5
 RENEW_SECONDS = 0.3
 MOST_ATTEMPTS = 5
+LOOK = "The server's log has the details."
 
 
 class Dispatcher:
@@ -103,9 +105,14 @@ class Dispatcher:
             log.info("Job %s is no longer this server's.", attempt.job.id)
         except NetwrightError as error:
             log.warning("Job %s was interrupted, and will run again: %s", attempt.job.id, error)
+            self._note_interruption(attempt, str(error))
         finally:
             ended.set()
             self._wake.set()
+
+    def _note_interruption(self, attempt: Attempt, cause: str) -> None:
+        with suppress(NetwrightError):
+            self._database.write(lambda tx: jobs.renew(tx, attempt.job, reason=cause))
 
     def _requeue(self, attempt: Attempt) -> None:
         def work(tx: Tx) -> None:
@@ -116,23 +123,25 @@ class Dispatcher:
 
 
 def _run_to_an_end(attempt: Attempt) -> None:
-    """Trouble with the database or the cluster escapes: the lease runs out, and the job is taken again."""
+    """Passing trouble with the database or the cluster escapes: the lease runs out, and the job is taken again."""
     job = attempt.job
     try:
         if job.cancel_requested:
             raise Cancelled
         if job.attempts > MOST_ATTEMPTS:
-            raise SolverError(f"It was interrupted {MOST_ATTEMPTS} times. See the server's log.")
+            raise SolverError(f"It was interrupted {MOST_ATTEMPTS} times. {job.reason or LOOK}")
         (reoptimise if job.schedule else _plan)(attempt)
     except Cancelled:
         attempt.finish(lambda *_: {"reason": "It was cancelled before it had a plan."}, "cancelled")
     except Exception as error:
         ours = isinstance(error, NetwrightError)
-        if isinstance(error, Abandoned) or (ours and not isinstance(error, InputError | SolverError)):
+        if isinstance(error, Abandoned) or (
+            ours and not isinstance(error, InputError | SolverError | RefusedError)
+        ):
             raise
         if not ours:
             log.exception("Job %s failed", job.id)
-        message = str(error) if ours else f"Netwright failed: {error!r}. The server's log has the details."
+        message = str(error) if ours else f"Netwright failed: {error!r}. {LOOK}"
         attempt.finish(lambda tx, _: after_run(tx, job, {"error": message}), "failed")
 
 

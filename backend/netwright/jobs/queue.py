@@ -43,14 +43,18 @@ def submit(database: Database, request: Request, *, by: str) -> Job:
 
 def get_job(database: Database, id_: str) -> Job:
     job = database.read(lambda tx: jobs.find(tx, id_))
-    database.write(lambda tx: jobs.settle(tx, [job]))
+    _settle(database, [job])
     return job
 
 
 def list_jobs(database: Database, **filters: Any) -> tuple[list[Job], int]:
     found, total = database.read(lambda tx: jobs.select(tx, **filters))
-    database.write(lambda tx: jobs.settle(tx, found))
+    _settle(database, found)
     return found, total
+
+
+def _settle(database: Database, found: list[Job]) -> None:
+    database.look(lambda tx, writable: jobs.settle(tx, found) if writable else None)
 
 
 def cancel(database: Database, id_: str) -> Job:

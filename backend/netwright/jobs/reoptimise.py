@@ -2,20 +2,27 @@
 
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
-from netwright.graph import jobs, plans, schedules
+from netwright.graph import jobs, networks, plans, schedules
+from netwright.graph.database import Database
 from netwright.graph.jobs import Job
 from netwright.graph.plans import StoredPlan
+from netwright.graph.publish import missing_from, publish
+from netwright.graph.pull import Pulled, pull
 from netwright.graph.schedules import Schedule
 from netwright.graph.transactions import Tx
 from netwright.jobs.attempt import Attempt
-from netwright.jobs.schedules import request_at, with_file_demands
+from netwright.jobs.feeds import has_no_traffic, with_file_demands
+from netwright.jobs.schedules import request_at
 from netwright.planning.diff import changed_decisions
 from netwright.planning.edits import revise
+from netwright.planning.request import Request
 from netwright.planning.run import Prepared, prepare, published_for, record
-from netwright.planning.staleness import checked
-from netwright_solvers.core.errors import NotFoundError
+from netwright.planning.staleness import checked, missing_warning
+from netwright_solvers.core.errors import InputError, NotFoundError
+from netwright_solvers.core.inputs import check_inputs
 from netwright_solvers.core.plan import Plan, Status, relative_gap
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.runtime.search import ROUNDING
@@ -26,21 +33,72 @@ KEPT_RUNS = 1000
 def reoptimise(attempt: Attempt) -> None:
     database, job = attempt.database, attempt.job
     schedule = database.read(lambda tx: schedules.find(tx, job.schedule or ""))
+    request = request_at(schedule, job.fired_for or job.created)
     if schedule.demands_file:
-        revise(database, job.network, lambda network: with_file_demands(schedule, network))
-    prepared = prepare(database, request_at(schedule, job.fired_for or job.created))
-    current = published_for(database, prepared.request)
-    if current and (current.stale or current.fingerprint != prepared.fingerprint):
-        # Whatever comes of this run, Cypher's readers learn whether it is stale.
-        checked(database, [current])
+        _load_file(database, schedule, request)
+    prepared = prepare(database, request)
+    if current := published_for(database, prepared.request):
+        # Whatever comes of this run, Cypher's readers learn how the published plan stands.
+        current = replace(current, missing=checked(database, [current])[0].missing)
+        if current.demands and current.fingerprint != prepared.fingerprint:
+            _refuse_no_traffic(prepared, current)
 
     if reason := database.read(lambda tx: _why_skip(tx, schedule, prepared, current)):
-        attempt.finish(lambda tx, _: after_run(tx, job, {"outcome": "skipped", "reason": reason}))
+        skipped = {"outcome": "skipped", "reason": reason}
+        attempt.finish(lambda tx, _: after_run(tx, job, _written_back(tx, job, prepared, current, skipped)))
         return
     old = prepared.case.replay(prepared.case.chosen_in(current), current.method) if current else None
     new = attempt.solve(prepared, start=current)
     run = _Run(attempt, schedule, prepared, prepared.request.selected(database), current, old, new)
-    attempt.finish(lambda tx, cancelled: after_run(tx, job, run.conclude(tx, cancelled)))
+
+    def conclude(tx: Tx, cancelled: bool) -> dict[str, Any]:
+        values = run.conclude(tx, cancelled)
+        if not cancelled:
+            values = _written_back(tx, job, prepared, current, values)
+        return after_run(
+            tx, job, values | {"reason": " ".join(filter(None, (values["reason"], *prepared.cautions)))}
+        )
+
+    attempt.finish(conclude)
+
+
+def _load_file(database: Database, schedule: Schedule, request: Request) -> None:
+    """Demands that could not be planned for do not replace the stored ones."""
+    selected = request.selected(database)
+
+    def check(fed: Pulled) -> None:
+        check_inputs(problem_named(request.problem), request.applied_to(fed, selected), request.params)
+
+    revise(database, schedule.network, partial(with_file_demands, schedule), check=check)
+
+
+def _refuse_no_traffic(prepared: Prepared, current: StoredPlan) -> None:
+    if has_no_traffic(prepared.case.inputs.network):
+        raise InputError(
+            f"No demand with any volume is left, so the published plan {current.id} stays. Load the demands again; "
+            f"or, if there really are none, plan once by hand: netwright plan {current.problem} {current.network}"
+        )
+
+
+def _written_back(
+    tx: Tx, job: Job, prepared: Prepared, current: StoredPlan | None, values: dict[str, Any]
+) -> dict[str, Any]:
+    """What the run notes, once a published plan that stays, and is fresh, has been put back where it was missing."""
+    if not (current and current.missing and current.fingerprint == prepared.fingerprint):
+        return values
+    now = plans.published(tx, current.network, current.problem)
+    if not now or now.id != current.id:
+        return values
+    if not prepared.request.publish:
+        return values | {"reason": f"{values['reason']} {missing_warning(current)}"}
+    pulled = pull(tx, networks.find(tx, current.network))
+    changed = {f"{kind}s": ids for kind, ids in missing_from(tx, pulled, current).items()}
+    publish(tx, pulled, replace(current, stale=now.stale), by=job.submitted_by)
+    reason = f"{values['reason']} Its decisions were missing from the graph, and were written back."
+    figures = {"objective": current.objective, "bound": current.bound, "gap": current.gap}
+    return (
+        values | figures | {"plan": current.id, "outcome": "published", "reason": reason, "changed": changed}
+    )
 
 
 def after_run(tx: Tx, job: Job, values: dict[str, Any]) -> dict[str, Any]:
@@ -59,16 +117,22 @@ def after_run(tx: Tx, job: Job, values: dict[str, Any]) -> dict[str, Any]:
 
 def _why_skip(tx: Tx, schedule: Schedule, prepared: Prepared, current: StoredPlan | None) -> str | None:
     fresh = current if current and current.fingerprint == prepared.fingerprint else None
-    if fresh and fresh.status is Status.OPTIMAL:
+    if fresh and _is_proven(fresh, prepared.request.gap):
         return f"The input has not changed, and the published plan {fresh.id} is optimal."
     for last in plans.select(tx, schedule.network, schedule=schedule.id, fingerprint=prepared.fingerprint)[0]:
         if last.status is Status.INFEASIBLE:
             return f"The input has not changed since plan {last.id} proved it infeasible."
-        if last.status is Status.OPTIMAL and not prepared.request.publish:
+        if _is_proven(last, prepared.request.gap) and not prepared.request.publish:
             return f"The input has not changed, and the proposed plan {last.id} is optimal."
-        if last.status is Status.OPTIMAL and fresh and not _worth_it(schedule, fresh, last):
+        if _is_proven(last, prepared.request.gap) and fresh and not _worth_it(schedule, fresh, last):
             return f"The input has not changed, and the optimal plan {last.id} gains too little."
     return None
+
+
+def _is_proven(plan: StoredPlan, gap: float) -> bool:
+    """`optimal` means within the gap that the plan was asked for, which may be wider than this one."""
+    reached = min(plan.request["gap"], 1 if plan.gap is None else plan.gap)
+    return bool(plan.status is Status.OPTIMAL and reached <= gap)
 
 
 def _improvement(old: Plan, new: Plan) -> float:

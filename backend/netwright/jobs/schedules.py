@@ -6,7 +6,6 @@ from typing import Any
 
 from pydantic import Field
 
-from netwright import formats
 from netwright.graph import jobs, networks, schedules
 from netwright.graph.database import Database
 from netwright.graph.jobs import Job
@@ -14,11 +13,12 @@ from netwright.graph.pull import pull_whole
 from netwright.graph.schedules import Schedule
 from netwright.graph.transactions import Tx
 from netwright.jobs.cron import Cron
+from netwright.jobs.feeds import with_file_demands
 from netwright.jobs.queue import cancel, new_job
 from netwright.planning.request import Request
+from netwright.planning.started import has_periods
 from netwright_solvers.core.errors import InputError, listing
 from netwright_solvers.core.inputs import matrix_names
-from netwright_solvers.core.network import Network
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.replay import Case
 
@@ -42,7 +42,7 @@ class ScheduleRequest(Request):
 
 
 def add_schedule(database: Database, asked: ScheduleRequest, **local: Any) -> Schedule:
-    """`local` is what only the command line may set: `demands_file`, `demands_mapping` and `webhook`."""
+    """`local` is what only the command line may set: the file of demands with its options, and `webhook`."""
     now = datetime.now(UTC)
     due = Cron(asked.cron, asked.timezone).next_after(now)
     if due is None:
@@ -73,6 +73,7 @@ def _try_out(database: Database, schedule: Schedule, due: datetime) -> None:
     """What would fail at the first firing fails now."""
     problem, request = problem_named(schedule.problem), request_at(schedule, due)
     problem.method(request.method)
+    has_periods(request)
     pulled = pull_whole(database, schedule.network)
     if schedule.demands_file:
         pulled.record.must_be_imported("load files into it")
@@ -92,12 +93,6 @@ def request_at(schedule: Schedule, time: datetime) -> Request:
         return request
     matrix = time.astimezone(Cron(schedule.cron, schedule.timezone).zone).strftime(schedule.matrix_by_time)
     return request.model_copy(update={"params": request.params | {"matrix": matrix}})
-
-
-def with_file_demands(schedule: Schedule, network: Network) -> Network:
-    return formats.read_into(
-        network, demands=schedule.demands_file, replace=True, mapping=schedule.demands_mapping
-    )
 
 
 def set_paused(database: Database, id_: str, paused: bool) -> Schedule:

@@ -14,6 +14,7 @@ from netwright.graph.pull import pull_whole
 from netwright.jobs.queue import cancel, enqueue, list_jobs, new_job
 from netwright.planning.request import Request
 from netwright.planning.run import new_id
+from netwright.planning.started import has_periods
 from netwright_solvers.core.defaults import rules_of
 from netwright_solvers.core.errors import InputError, NotFoundError, choices
 from netwright_solvers.core.inputs import matrix_names
@@ -39,7 +40,7 @@ class SweepRequest(Request):
             rules = rules_of(problem_named(self.problem), network, self.params)
             changed = _with_limit(rules, self.over.removeprefix("rules."), value)
             return Request.check(given | {"params": self.params | {"rules": changed}})
-        part = "scale" if "." in self.over else "params"
+        part = "scale" if "." in self.over.removeprefix(f"{self.problem}.") else "params"
         return Request.check(given | {part: given[part] | {self.over: value}})
 
 
@@ -67,6 +68,7 @@ def submit_sweep(database: Database, sweep: SweepRequest, *, by: str) -> str:
         raise InputError("A sweep does not publish. Compare its plans, then publish one.")
     problem = problem_named(sweep.problem)
     problem.method(sweep.method)
+    has_periods(sweep)
     selected, pulled = sweep.selected(database), pull_whole(database, sweep.network)
     values = sweep.values
     if not values and sweep.over == "matrix":
@@ -111,6 +113,7 @@ def describe_sweep(database: Database, id_: str) -> dict[str, Any]:
         "over": first.sweep_over,
         "created": first.created,
         "ended": all(job.ended for job in found),
+        "what_if": Request.check(first.request).what_if,
         "runs": runs,
     }
 

@@ -1,20 +1,22 @@
 """Change a stored network in place: attributes, pins, demands and default parameters."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from netwright.graph import networks
 from netwright.graph.database import Database
-from netwright.graph.properties import check_storable, every_published_name, is_storable
+from netwright.graph.properties import check_storable, every_pin_name, every_published_name, is_storable
 from netwright.graph.pull import Pulled, pull
-from netwright.graph.save import save_demands, set_aside
+from netwright.graph.save import LIFTED, save_demands, set_aside
 from netwright.graph.transactions import Tx, update
-from netwright.planning.catalogue import stale_warnings
-from netwright_solvers.core.defaults import checked_rules
-from netwright_solvers.core.errors import InputError, NotFoundError, choices, listing
+from netwright.planning.catalogue import fewer_demands, stale_warnings
+from netwright.planning.pins import misspelt_pins
+from netwright_solvers.core.defaults import checked_rules, dotted, nested, updated
+from netwright_solvers.core.errors import InputError, NotFoundError, listing
 from netwright_solvers.core.inputs import parse_pin
 from netwright_solvers.core.network import Network
-from netwright_solvers.core.registry import parameter_names, problem_named, problems
+from netwright_solvers.core.registry import problem_named, problems
 from netwright_solvers.core.tables import SHAPE, Kind
 from netwright_solvers.core.values import as_text
 
@@ -46,29 +48,33 @@ def revise(
     params: Mapping[str, Any] | None = None,
     *,
     add_rules: bool = False,
+    check: Callable[[Pulled], None] | None = None,
 ) -> list[str]:
     """Store, in one transaction, what `change` does to the demands and the nodes' attributes, and new default
-    parameters, of which None removes one."""
-    params = dict(params or {})
-    known = sorted(parameter_names())
-    if unknown := [key for key, value in params.items() if key not in known and value is not None]:
-        raise InputError(*(f'No problem has a parameter "{key}". {choices(key, known)}' for key in unknown))
+    parameters, of which None removes one. `check` sees the changed network first, and may refuse it."""
+    changes = dict(params or {})
+    rules = {
+        key: value for key, value in dotted(changes).items() if key.rpartition(".")[2] == "rules" and value
+    }
 
     def work(tx: Tx) -> list[str]:
         record = networks.lock(tx, name)
-        merged = {key: value for key, value in (record.params | params).items() if value is not None}
+        merged = dotted(updated(record.params, changes))
         warnings: list[str] = []
         if change:
             record.must_be_imported("load files into it")
-        if change or params.get("rules"):
+        if change or rules:
             pulled = pull(tx, record)
             network = change(pulled.network) if change else pulled.network
+            if check:
+                check(replace(pulled, network=network))
             warnings += _store_changes(tx, pulled, network) if change else []
-            if params.get("rules"):
-                kept = checked_rules(network, record.params.get("rules"), []) if add_rules else []
-                new = checked_rules(network, params["rules"], warnings)
-                merged["rules"] = kept + [rule for rule in new if rule not in kept]
-        networks.describe(tx, name, params=merged)
+            for key, given in rules.items():
+                kept = checked_rules(network, dotted(record.params).get(key), []) if add_rules else []
+                merged[key] = kept + [
+                    rule for rule in checked_rules(network, given, warnings) if rule not in kept
+                ]
+        networks.describe(tx, name, params=nested(merged))
         return warnings
 
     return database.write(work) + stale_warnings(database, name)
@@ -91,8 +97,16 @@ def _store_changes(tx: Tx, pulled: Pulled, new: Network) -> list[str]:
         values = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         update(tx, "node", list(zip(elements, values, strict=True)))
     networks.describe(tx, name, units=new.units)
-    warnings = save_demands(tx, name, new, elements) if _demands(new) != _demands(old) else []
-    return [*new.warnings, *warnings, *set_aside(new)]
+    warnings = save_demands(tx, pulled.record, new, elements) if _demands(new) != _demands(old) else []
+    if lifted := [
+        f"node {id_}"
+        for pin in every_pin_name().intersection(changed)
+        for id_, before, now in zip(old.nodes.ids, old.nodes.column(pin), new.nodes.column(pin), strict=True)
+        if before is not None and now is None
+    ]:
+        warnings.append(f"{LIFTED}: {listing(lifted)}.")
+    warnings += fewer_demands(len(old.demands), len(new.demands))
+    return [*new.warnings, *warnings, *set_aside(new), *misspelt_pins(new)]
 
 
 def _demands(network: Network) -> dict[str, Any]:

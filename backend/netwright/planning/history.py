@@ -6,18 +6,20 @@ from typing import Any
 
 from netwright.graph import networks, plans
 from netwright.graph.database import Database
+from netwright.graph.ids import never_noted
 from netwright.graph.plans import StoredPlan
 from netwright.graph.publish import publish, withdraw
 from netwright.graph.pull import Pulled, pull, pull_whole
 from netwright.graph.transactions import Tx
 from netwright.planning.request import Request
 from netwright.planning.staleness import checked, fingerprint_now
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, listing
 from netwright_solvers.core.inputs import pick_demands
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.parameters import DemandParameters
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.replay import Case
+from netwright_solvers.core.tables import KINDS
 
 
 def list_plans(
@@ -74,16 +76,38 @@ def publish_plan(database: Database, id_: str, *, by: str, force: bool = False) 
         plans.find(tx, id_, decisions=False)  # It may have been deleted while we waited for the lock.
         if fingerprint_now(request, pulled, selected) == plan.fingerprint:
             return publish(tx, pulled, replace(plan, stale=False), by=by)
-        broken = _broken(plan, request, pulled, selected)
+        broken = _renumbered(tx, plan) or _broken(plan, request, pulled, selected)
         if broken and not force:
             raise InputError(
                 f"Plan {id_} does not hold on today's data. {broken}",
                 "Plan again, or publish it with --force.",
             )
-        warning = f"This plan is stale: its figures are out of date. {broken or 'Its decisions still hold.'}"
+        lost = _lost(plan, pulled)
+        holds = f"It acts on {listing(lost)}, which the network no longer has; its other" if lost else "Its"
+        warning = (
+            f"This plan is stale: its figures are out of date. {broken or f'{holds} decisions still hold.'}"
+        )
         return publish(tx, pulled, replace(plan, stale=True, warnings=(*plan.warnings, warning)), by=by)
 
     return database.write(work)
+
+
+def _lost(plan: StoredPlan, pulled: Pulled) -> list[str]:
+    """The rows that are gone, and for which the plan does something."""
+    return [
+        f"{kind} {id_}"
+        for kind in KINDS
+        if (main := problem_named(plan.problem).main_decision(kind))
+        for id_, decided in plan[kind].items()
+        if id_ not in pulled.network[kind].row_of and decided[main.name] != main.usual
+    ]
+
+
+def _renumbered(tx: Tx, plan: StoredPlan) -> str | None:
+    for kind in KINDS[1:]:
+        if ids := never_noted(tx, plan.network, kind, plan[kind]):
+            return f"It names {listing(ids)}, and the parallel {kind}s there have been renumbered since."
+    return None
 
 
 def _broken(plan: StoredPlan, request: Request, pulled: Pulled, selected: set[str] | None) -> str | None:

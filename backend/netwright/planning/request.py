@@ -3,12 +3,14 @@
 from dataclasses import replace
 from typing import Annotated, Any, Self
 
-import numpy as np
 from pydantic import Field
 
+from netwright.graph.aliases import Aliases
 from netwright.graph.database import Database
-from netwright.graph.pull import Pulled, select_links
-from netwright_solvers.core.errors import InputError, choices, count, listing
+from netwright.graph.pull import MAPPED_SHAPE, Pulled
+from netwright.graph.selection import select_links
+from netwright.planning.parts import part, without_dependants
+from netwright_solvers.core.errors import InputError, choices, listing
 from netwright_solvers.core.inputs import with_pins
 from netwright_solvers.core.network import Network, adapt, attribute_key, with_columns
 from netwright_solvers.core.parameters import Settings
@@ -29,6 +31,10 @@ class Request(Settings):
     scale: dict[str, Annotated[float, Field(ge=0)]] = Field(
         {}, description="What if each KIND.ATTRIBUTE were multiplied by this?"
     )
+    hold_started: bool = Field(
+        False,
+        description="Pin the work that the published plan starts before as_of, so that it is not planned again.",
+    )
     publish: bool = Field(True, description="Publish the plan. A what-if is never published.")
 
     @property
@@ -47,11 +53,17 @@ class Request(Settings):
 
     def selected(self, database: Database) -> set[str] | None:
         """The links that `where` picks. The user's Cypher runs apart, in a transaction that cannot write."""
-        return select_links(database, self.network, self.where) if self.where else None
+        return select_links(database, self.network, self.where, self.mapping) if self.where else None
+
+    def aliases(self, pulled: Pulled) -> Aliases:
+        attached = pulled.record.attachment.mapping if pulled.record.attachment else {}
+        mapping = {key: name for key, name in attached.items() if key not in MAPPED_SHAPE} | self.mapping
+        return Aliases(mapping, [problem_named(self.problem)])
 
     def applied_to(self, pulled: Pulled, selected: set[str] | None) -> Network:
-        network = adapt(pulled.network, self.mapping, self.defaults)
-        network = with_pins(problem_named(self.problem), network, self.pins)
+        problem, aliases = problem_named(self.problem), self.aliases(pulled)
+        network = adapt(pulled.network, self.mapping, aliases.spread(self.defaults))
+        network = whole = with_pins(problem, network, self.pins)
         if unknown := [id_ for id_ in self.without if id_ not in network.links.row_of]:
             raise InputError(
                 f"--without: there is no link {listing(unknown)}. The links are {listing(network.links.ids)}."
@@ -62,34 +74,14 @@ class Request(Settings):
                 raise InputError(
                     f"--where {self.where!r} selects no link. See: netwright networks show {self.network}"
                 )
-            network = _part(network, rows)
+            network = part(network, rows)
         if out := set(self.without):
             rows = [row for row, id_ in enumerate(network.links.ids) if id_ not in out]
             network = replace(network, links=network.links.take(rows))
-        for key, factor in self.scale.items():
+        network = without_dependants(problem, whole, network)
+        for key, factor in aliases.spread(self.scale).items():
             network = _scaled(network, key, factor)
         return network
-
-
-def _part(network: Network, rows: list[int]) -> Network:
-    """These links, their ends, and the demands between those."""
-    links = network.links.take(rows)
-    nodes = np.union1d(links.source, links.target)
-    renumbered = np.full(len(network.nodes), -1, dtype=np.int64)
-    renumbered[nodes] = np.arange(len(nodes))
-    inside = (renumbered[network.demands.source] >= 0) & (renumbered[network.demands.target] >= 0)
-    demands = network.demands.take(np.flatnonzero(inside).tolist())
-    outside = [network.demands.ids[row] for row in np.flatnonzero(~inside)]
-    warning = (
-        f"Left out {count(len(outside), 'demand')} with an end outside the selected part: {listing(outside)}."
-    )
-    return replace(
-        network,
-        nodes=network.nodes.take(nodes.tolist()),
-        links=replace(links, source=renumbered[links.source], target=renumbered[links.target]),
-        demands=replace(demands, source=renumbered[demands.source], target=renumbered[demands.target]),
-        warnings=(*network.warnings, warning) if outside else network.warnings,
-    )
 
 
 def _scaled(network: Network, key: str, factor: float) -> Network:

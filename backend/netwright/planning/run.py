@@ -12,9 +12,13 @@ from netwright.graph.plans import StoredPlan
 from netwright.graph.publish import publish
 from netwright.graph.pull import Pulled, pull, pull_whole
 from netwright.graph.transactions import Tx
+from netwright.planning.pins import misspelt_pins
 from netwright.planning.request import Request
 from netwright.planning.staleness import fingerprint_now
-from netwright_solvers.core.errors import InputError
+from netwright.planning.started import has_periods, holding_started
+from netwright_solvers.core.errors import InputError, Message
+from netwright_solvers.core.inputs import Inputs, check_inputs
+from netwright_solvers.core.network import attribute_key
 from netwright_solvers.core.plan import Plan, StoppedBy
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.replay import Case
@@ -29,6 +33,8 @@ class Prepared:
     request: Request
     case: Case
     fingerprint: str
+    cautions: tuple[str, ...] = ()
+    """Those of the case's warnings that say that the plan may not be the one that was meant."""
 
 
 def plan(
@@ -50,10 +56,32 @@ def plan(
 def prepare(database: Database, request: Request) -> Prepared:
     problem = problem_named(request.problem)
     problem.method(request.method)
-    selected = request.selected(database)
-    network = request.applied_to(pull_whole(database, request.network), selected)
-    case = Case.of(problem, network, request.params)
-    return Prepared(request, case, case.inputs.fingerprint())
+    selected, pulled = request.selected(database), pull_whole(database, request.network)
+    inputs = check_inputs(problem, request.applied_to(pulled, selected), request.params)
+    cautions = [*misspelt_pins(pulled.network), *_idle_scales(request, pulled, inputs)]
+    if has_periods(request):
+        current = database.read(lambda tx: plans.published(tx, request.network, problem.name, decisions=True))
+        held, notes = holding_started(request, inputs, current)
+        cautions += notes
+        if held.pins != request.pins:
+            request, inputs = held, check_inputs(problem, held.applied_to(pulled, selected), held.params)
+    case = Case.loaded(replace(inputs, warnings=[*inputs.warnings, *cautions]))
+    return Prepared(request, case, case.inputs.fingerprint(), tuple(cautions))
+
+
+def _idle_scales(request: Request, pulled: Pulled, inputs: Inputs[Any]) -> list[str]:
+    def is_read(key: str) -> bool:
+        kind, name = attribute_key(key)
+        return name in inputs.network[kind].columns or (kind, name) in inputs.ruled
+
+    return [
+        Message(
+            f"Scaling {key} changes nothing, as {request.problem} does not read it.",
+            command=f"See: netwright problems {request.problem}",
+        )
+        for key in request.scale
+        if not any(map(is_read, request.aliases(pulled).spread({key: 1})))
+    ]
 
 
 def published_for(database: Database, request: Request) -> StoredPlan | None:
@@ -114,9 +142,13 @@ def _obstacle(tx: Tx, stored: StoredPlan) -> str | None:
             "The input changed during the solve, so this plan was stored as stale, not published. Plan again."
         )
     if stored.stopped_by is StoppedBy.CANCELLED:
-        return f"The solve was cancelled, so this plan was stored, not published. {how}"
+        return Message("The solve was cancelled, so this plan was stored, not published.", command=how)
     current = plans.published(tx, stored.network, stored.problem) if stored.where else None
     if current and current.where != stored.where:
         scope = f"the part {current.where!r}" if current.where else "the whole network"
-        return f"Plan {current.id} is published for {scope}, so this plan for a part was stored, not published. {how}"
+        return Message(
+            f"Plan {current.id} is published for {scope}, so this plan for a part was stored, not published.",
+            detail="Publishing it takes the decisions off the rest of the network.",
+            command=how,
+        )
     return None

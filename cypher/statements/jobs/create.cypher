@@ -1,3 +1,3 @@
-MATCH (n:Network:Netwright {name: $network})
-CREATE (j:PlanJob)-[:FOR]->(n)
+MATCH (n:Netwright {name: $network})
+CREATE (j:PlanJob:NetwrightJob)-[:FOR]->(n)
 SET j = $properties

@@ -1,2 +1,2 @@
-MATCH (j:PlanJob {id: $id})
+MATCH (j:NetwrightJob {id: $id})
 RETURN properties(j)

@@ -1,5 +1,5 @@
 // $filters holds the values that a job's properties must have.
-MATCH (j:PlanJob)
+MATCH (j:NetwrightJob)
 WHERE all(key IN keys($filters) WHERE j[key] = $filters[key])
 WITH j
 ORDER BY j.created DESC, j.id

@@ -1,3 +1,3 @@
-MATCH (j:PlanJob {id: $id})
+MATCH (j:NetwrightJob {id: $id})
 SET j.lock = true
 REMOVE j.lock

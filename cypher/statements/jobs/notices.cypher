@@ -1,4 +1,4 @@
-MATCH (j:PlanJob)
+MATCH (j:NetwrightJob)
 WHERE j.notice_due <= datetime()
 RETURN j.id
 ORDER BY j.notice_due

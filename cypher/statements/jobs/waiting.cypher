@@ -1,5 +1,5 @@
 // Queued jobs, and running ones whose server has gone quiet. Leases go by the database's clock alone.
-MATCH (j:PlanJob)
+MATCH (j:NetwrightJob)
 WHERE j.state IN ['queued', 'running']
   AND (j.state = 'queued' OR j.lease < datetime.realtime())
   AND ($sweep IS NULL OR j.sweep = $sweep)

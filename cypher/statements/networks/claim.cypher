@@ -1,7 +1,7 @@
 // Creates the network's record, or locks the one that has this name.
-MERGE (n:Network {name: $network})
-ON CREATE SET n:Netwright, n.lock = 'new'
+MERGE (n:Netwright {name: $network})
+ON CREATE SET n:Network, n.lock = 'new'
 WITH n, n.lock IS NOT NULL AS new
 SET n.lock = true
 REMOVE n.lock
-RETURN new, n:Netwright AS ours
+RETURN new

@@ -1,11 +1,15 @@
 // The record, with its plans, jobs and schedules.
-MATCH (n:Network:Netwright {name: $network})
+MATCH (n:Netwright {name: $network})
 CALL (n) {
-  MATCH (n)<-[:FOR]-(:Plan)-[:DECIDED|KEEPS]->(d:PlanDecision|PlanRule)
+  MATCH (n)<-[:FOR]-(:NetwrightPlan)-[:DECIDED|KEEPS]->(d:PlanDecision|PlanRule)
   DETACH DELETE d
 }
 CALL (n) {
-  MATCH (n)<-[:FOR]-(record:Plan|PlanJob|PlanSchedule)
+  MATCH (n)<-[:FOR]-(record:NetwrightPlan|NetwrightJob|NetwrightSchedule)
   DETACH DELETE record
+}
+CALL () {
+  MATCH (ids:NetwrightIds {network: $network})
+  DETACH DELETE ids
 }
 DETACH DELETE n

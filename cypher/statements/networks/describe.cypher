@@ -1,2 +1,2 @@
-MATCH (n:Network:Netwright {name: $network})
+MATCH (n:Netwright {name: $network})
 SET n += $properties, n.updated = datetime(), n.created = coalesce(n.created, datetime())

@@ -1,2 +1,2 @@
-MATCH (n:Network:Netwright {name: $network})
+MATCH (n:Netwright {name: $network})
 RETURN properties(n)

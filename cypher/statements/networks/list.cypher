@@ -1,3 +1,3 @@
-MATCH (n:Network:Netwright)
+MATCH (n:Netwright)
 RETURN properties(n)
 ORDER BY n.name

@@ -1,4 +1,4 @@
 // Writing to a node locks it until the transaction ends.
-MATCH (n:Network:Netwright {name: $network})
+MATCH (n:Netwright {name: $network})
 SET n.lock = true
 REMOVE n.lock

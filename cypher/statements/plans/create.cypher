@@ -1,3 +1,3 @@
-MATCH (n:Network:Netwright {name: $network})
-CREATE (p:Plan)-[:FOR]->(n)
+MATCH (n:Netwright {name: $network})
+CREATE (p:Plan:NetwrightPlan)-[:FOR]->(n)
 SET p = $properties

@@ -1,4 +1,4 @@
-MATCH (p:Plan {id: $id})
+MATCH (p:NetwrightPlan {id: $id})
 UNWIND $rows AS row
 CREATE (p)-[:DECIDED]->(d:PlanDecision)
 SET d = row

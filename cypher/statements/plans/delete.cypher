@@ -1,4 +1,4 @@
-MATCH (p:Plan {id: $id})
+MATCH (p:NetwrightPlan {id: $id})
 CALL (p) {
   MATCH (p)-[:DECIDED|KEEPS]->(d:PlanDecision|PlanRule)
   DETACH DELETE d

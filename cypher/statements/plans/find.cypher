@@ -1,2 +1,2 @@
-MATCH (p:Plan {id: $id})-[:FOR]->(n:Network:Netwright)
+MATCH (p:NetwrightPlan {id: $id})-[:FOR]->(n:Netwright)
 RETURN properties(p), n.name

@@ -1,2 +1,2 @@
-MATCH (:Plan {id: $id})-[:DECIDED]->(d:PlanDecision)
+MATCH (:NetwrightPlan {id: $id})-[:DECIDED]->(d:PlanDecision)
 RETURN collect(properties(d))

@@ -1,5 +1,5 @@
 // $filters holds the values that a plan's properties must have. The summary is left out, for its size.
-MATCH (p:Plan)-[:FOR]->(n:Network:Netwright)
+MATCH (p:NetwrightPlan)-[:FOR]->(n:Netwright)
 WHERE ($network IS NULL OR n.name = $network) AND all(key IN keys($filters) WHERE p[key] = $filters[key])
 WITH p, n
 ORDER BY p.created DESC, p.id

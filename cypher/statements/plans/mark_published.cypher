@@ -1,6 +1,6 @@
-MATCH (p:Plan {id: $id})-[:FOR]->(n:Network)
+MATCH (p:NetwrightPlan {id: $id})-[:FOR]->(n:Netwright)
 CALL (p, n) {
-  MATCH (old:Plan {problem: p.problem, published: true})-[:FOR]->(n)
-  SET old.published = false
+  MATCH (old:NetwrightPlan {problem: p.problem, published: true})-[:FOR]->(n)
+  SET old.published = false, old.missing = 0
 }
-SET p.published = true, p.published_at = $at, p.published_by = $by, p.stale = $stale
+SET p.published = true, p.published_at = $at, p.published_by = $by, p.stale = $stale, p.missing = 0

@@ -1,3 +1,3 @@
-MATCH (p:Plan)-[:FOR]->(n:Network:Netwright)
+MATCH (p:NetwrightPlan)-[:FOR]->(n:Netwright)
 WHERE p.id IN $ids AND n.name <> $network
 RETURN p.id, n.name

@@ -1,6 +1,6 @@
 // Erase a problem's decisions, except those of another network that is attached to the same graph.
 CALL () {
-  MATCH (p:Plan {problem: $problem})-[:FOR]->(other:Network:Netwright)
+  MATCH (p:NetwrightPlan {problem: $problem})-[:FOR]->(other:Netwright)
   WHERE other.name <> $network
   RETURN collect(p.id) AS foreign
 }

@@ -1,1 +1,1 @@
-RETURN EXISTS { MATCH (j:PlanJob {schedule: $id}) WHERE j.state IN ['queued', 'running'] }
+RETURN EXISTS { MATCH (j:NetwrightJob {schedule: $id}) WHERE j.state IN ['queued', 'running'] }

@@ -1,3 +1,3 @@
-MATCH (n:Network:Netwright {name: $network})
-CREATE (s:PlanSchedule)-[:FOR]->(n)
+MATCH (n:Netwright {name: $network})
+CREATE (s:PlanSchedule:NetwrightSchedule)-[:FOR]->(n)
 SET s = $properties

@@ -1,3 +1,3 @@
-MATCH (s:PlanSchedule {id: $id})
+MATCH (s:NetwrightSchedule {id: $id})
 SET s.lock = true
 REMOVE s.lock

@@ -1,2 +1,2 @@
-MATCH (s:PlanSchedule {id: $id})
+MATCH (s:NetwrightSchedule {id: $id})
 SET s += $properties

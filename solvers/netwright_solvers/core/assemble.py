@@ -34,6 +34,20 @@ class Rows:
         return [v or None if type(v) is str else None if v is None else as_text(v) for v in values]
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _ReadPairs(Pairs):
+    made_up: frozenset[str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _ReadLinks(Links, _ReadPairs): ...
+
+
+def made_up_ids(table: Table) -> frozenset[str]:
+    """The ids that say only where their rows stood in the source, and so identify nothing beyond it."""
+    return table.made_up if isinstance(table, _ReadPairs) else frozenset()
+
+
 class Tables(TypedDict):
     nodes: Table
     links: Links
@@ -68,21 +82,31 @@ def assemble(*, links: Rows, nodes: Rows, demands: Rows) -> Tables:
             file=listed.file,
             lines=None if listed.lines is None else [*listed.lines, *[0] * added],
         ),
-        links=Links(**_fields(link_table), source=link_source, target=link_target, directed=directed),
-        demands=Pairs(**_fields(demand_table), source=demand_source, target=demand_target),
+        links=_ReadLinks(
+            **_fields(link_table, links), source=link_source, target=link_target, directed=directed
+        ),
+        demands=_ReadPairs(**_fields(demand_table, demands), source=demand_source, target=demand_target),
     )
 
 
-def _fields(table: Table) -> dict[str, Any]:
-    return {"ids": table.ids, "columns": table.columns, "file": table.file, "lines": table.lines}
+def _fields(table: Table, rows: Rows) -> dict[str, Any]:
+    made_up = frozenset(id_ for id_, given in zip(table.ids, rows.texts("id"), strict=True) if given is None)
+    return {
+        "ids": table.ids,
+        "columns": table.columns,
+        "file": table.file,
+        "lines": table.lines,
+        "made_up": made_up,
+    }
 
 
 def _table(rows: Rows, kind: Kind, faults: list[str]) -> Table:
+    """An empty column is dropped, unless it is for pins: there it says that nothing is pinned."""
     given = rows.texts("id")
     columns = {
         name: values
         for name, values in rows.columns.items()
-        if name not in SHAPE[kind] and any(value is not None for value in values)
+        if name not in SHAPE[kind] and (name.startswith("pin_") or any(value is not None for value in values))
     }
     table = Table(ids=_fill_ids(given, kind[0]), columns=columns, file=rows.file, lines=rows.lines)
     if kind == "node" and (unnamed := [row for row, id_ in enumerate(given) if id_ is None]):

@@ -3,18 +3,21 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic import ValidationError
+
 from netwright_solvers.core.errors import InputError, choices, listing
 from netwright_solvers.core.limits import limits_of
 from netwright_solvers.core.network import Network
-from netwright_solvers.core.parameters import ProblemParameters
+from netwright_solvers.core.parameters import DemandParameters, ProblemParameters
 from netwright_solvers.core.problem import Problem
-from netwright_solvers.core.registry import parameter_names, problems
+from netwright_solvers.core.registry import NAMES, parameter_names, problem_named, problems
 from netwright_solvers.core.rules import Rule
 
 
 def parameters_for(problem: Problem, network: Network, given: Mapping[str, Any], warnings: list[str]) -> Any:
     """The checked parameters: those given, and the network's defaults for the rest."""
-    defaults = defaults_for(problem, network, warnings)
+    given = {key.removeprefix(f"{problem.name}."): value for key, value in given.items()}
+    defaults = defaults_for(problem, network, given, warnings)
     checked = problem.parameters.check({**defaults, **given})
     if "rules" in given and (left_out := [r for r in _rules(defaults) if r not in checked.rules]):
         titles = listing(f'"{rule.title}"' for rule in left_out)
@@ -24,17 +27,31 @@ def parameters_for(problem: Problem, network: Network, given: Mapping[str, Any],
     return checked
 
 
-def defaults_for(problem: Problem, network: Network, warnings: list[str]) -> dict[str, Any]:
-    if strangers := sorted(set(network.params) - parameter_names()):
+def defaults_for(
+    problem: Problem, network: Network, given: Mapping[str, Any], warnings: list[str]
+) -> dict[str, Any]:
+    params = dotted(network.params)
+    if strangers := sorted(key for key in params if key.partition(".")[0] not in parameter_names()):
         warnings.append(
             f"No problem has the network's default parameter {listing(strangers)}; check its spelling."
         )
-    shared = {key: value for key, value in network.params.items() if key in problem.parameters.model_fields}
-    own = network.params.get(problem.name, {})
-    if not isinstance(own, dict):
+    if problem.name in params and not _owners(problem.name):
         raise InputError(
-            f'The default parameters under "{problem.name}" are {own!r}; they must be an object.'
+            f'The default parameters under "{problem.name}" are {params[problem.name]!r}; they must be an object.'
         )
+    prefix = f"{problem.name}."
+    own = {key.removeprefix(prefix): value for key, value in params.items() if key.startswith(prefix)}
+    shared = {key: value for key, value in params.items() if key in problem.parameters.model_fields}
+    for key, (taker, other) in contested(problem, network).items():
+        if taker is not problem:
+            del shared[key]
+        if key not in given:
+            effect = "so this plan uses it" if taker is problem else f"so this {problem.name} plan ignores it"
+            warnings.append(
+                f"The network's default {key}={params[key]} could be for {problem.name} or {other.name}. It was "
+                f"taken to be for {taker.name}, {effect}. Say which by setting it as {problem.name}.{key} or "
+                f"{other.name}.{key} instead."
+            )
     if "rules" not in shared:
         return shared | own
     # A rule is for the problems that have its state. One that no problem has is kept, to be reported.
@@ -43,9 +60,104 @@ def defaults_for(problem: Problem, network: Network, warnings: list[str]) -> dic
     return shared | own | {"rules": [rule.model_dump() for rule in rules]}
 
 
+def contested(problem: Problem, network: Network) -> dict[str, tuple[Problem, Problem]]:
+    """The flat defaults that mean something else to another problem for which the network has the data.
+
+    Each comes with the problem that takes it, and that other problem. Of those that accept the value, the first in
+    the registry takes it, so a new problem never takes a default away from an older one. Problems that put rows in
+    the same states ask one kind of question, and share their parameters.
+    """
+    params, states, found = dotted(network.params), {state.name for state in problem.states}, {}
+    for key, value in params.items():
+        owners = [owner for owner in _owners(key) if f"{owner.name}.{key}" not in params]
+        if problem not in owners or key in DemandParameters.model_fields:
+            continue
+        rivals = [
+            owner
+            for owner in owners
+            if states.isdisjoint(state.name for state in owner.states)
+            and _has_data(owner, network)
+            and _accepts(owner, key, value)
+        ]
+        if rivals:
+            first = owners.index(problem) < owners.index(rivals[0]) and _accepts(problem, key, value)
+            found[key] = (problem if first else rivals[0], rivals[0])
+    return found
+
+
+def _owners(key: str) -> list[Problem]:
+    return [problem for problem in problems() if key in problem.parameters.model_fields]
+
+
+def _has_data(problem: Problem, network: Network) -> bool:
+    needs = [(item.kind, {item.name}, set(item.instead)) for item in problem.attributes if item.required]
+    needs += [(state.kind, {state.among}, set()) for state in problem.states if state.among]
+    return all(
+        any(names and names <= network[kind].columns.keys() for names in ways) for kind, *ways in needs
+    )
+
+
+def _accepts(problem: Problem, key: str, value: Any) -> bool:
+    try:
+        problem.parameters.model_validate({key: value})
+    except ValidationError as error:
+        return all(detail["loc"][:1] != (key,) for detail in error.errors())
+    return True
+
+
+def dotted(params: Mapping[str, Any]) -> dict[str, Any]:
+    """With `{"supply": {"tree": true}}` as `{"supply.tree": true}`."""
+    flat: dict[str, Any] = {}
+    for key, value in params.items():
+        if key in NAMES and isinstance(value, dict):
+            flat |= {f"{key}.{name}": item for name, item in value.items()}
+        else:
+            flat[key] = value
+    return flat
+
+
+def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """The reverse of `dotted`. A parameter whose name is needed for a problem's own, as `tree` can be, moves aside."""
+    under: dict[str, dict[str, Any]] = {}
+    for key, value in flat.items():
+        name, dot, parameter = key.partition(".")
+        if dot and name in NAMES:
+            under.setdefault(name, {})[parameter] = value
+    for key in under.keys() & flat.keys():
+        for owner in _owners(key):
+            under.setdefault(owner.name, {})[key] = flat[key]
+    return {key: value for key, value in flat.items() if key.partition(".")[0] not in under} | under
+
+
+def updated(params: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The defaults after these changes. None removes a key, and an object replaces all of a problem's own."""
+    faults = []
+    for key, value in dotted(changes).items():
+        name, dot, parameter = key.partition(".")
+        if value is None:
+            continue
+        if dot and name in NAMES:
+            if parameter not in (known := list(problem_named(name).parameters.model_fields)):
+                faults.append(f'{name} has no parameter "{parameter}". {choices(parameter, known)}')
+        elif not _owners(key):
+            known = [
+                f"{problem.name}.{item}" for problem in problems() for item in problem.parameters.model_fields
+            ]
+            faults.append(
+                f'No problem has a parameter "{key}". {choices(key, known if dot else sorted(parameter_names()))}'
+            )
+    if faults:
+        raise InputError(*faults)
+    cleared = {key for key, value in changes.items() if value is None or isinstance(value, dict)}
+    kept = {key: value for key, value in params.items() if not (key in cleared and isinstance(value, dict))}
+    return nested(
+        {key: value for key, value in (dotted(kept) | dotted(changes)).items() if value is not None}
+    )
+
+
 def rules_of(problem: Problem, network: Network, given: Mapping[str, Any]) -> list[Rule]:
     """The rules that a plan would keep."""
-    return _rules({**defaults_for(problem, network, []), **given})
+    return _rules({**defaults_for(problem, network, given, []), **given})
 
 
 def checked_rules(network: Network, given: Any, warnings: list[str]) -> list[dict[str, Any]]:
@@ -58,6 +170,18 @@ def checked_rules(network: Network, given: Any, warnings: list[str]) -> list[dic
             raise InputError(f'Rule "{rule.title}": {lack}')
         limits_of(owners[rule.count], network, [rule], warnings)
     return [rule.model_dump() for rule in rules]
+
+
+def renamed_in_rules(params: Mapping[str, Any], link_ids: Mapping[str, str]) -> dict[str, Any]:
+    """The defaults, with the rules that name links by id following them to their new ids."""
+    flat = dotted(params)
+    for key in [key for key in flat if key.rpartition(".")[2] == "rules"]:
+        rules = _rules({"rules": flat[key]})
+        flat[key] = [rule.model_dump() for rule in rules]
+        for rule, dumped in zip(rules, flat[key], strict=True):
+            if rule.count.startswith("link.") and "id" in rule.where:
+                dumped["where"]["id"] = [link_ids.get(id_, id_) for id_ in rule.wanted["id"]]
+    return nested(flat)
 
 
 def _rules(params: Mapping[str, Any]) -> list[Rule]:

@@ -46,7 +46,16 @@ def test_only_a_write_query_writes_and_the_row_cap_does_not_cut_it_short(databas
     assert probes(database, name) == 0
     assert run_query(database, query, {"name": name}, write=True, max_rows=1).truncated
     assert probes(database, name) == 25000
-    run_query(database, "MATCH (p:Probe {name: $name}) DELETE p", {"name": name}, write=True)
+    batched = "MATCH (p:Probe {name: $name}) CALL (p) { DELETE p } IN /* small */ TRANSACTIONS RETURN 1"
+    assert run_query(database, batched, {"name": name}, write=True, max_rows=1).truncated
+    assert probes(database, name) == 0
+
+
+def test_a_write_in_batches_that_fails_says_that_earlier_batches_stay(database, name):
+    query = "UNWIND [1, 0] AS i CALL (i) { CREATE (:Probe {name: $name, n: 1 / i}) } IN TRANSACTIONS OF 1 ROW"
+    with pytest.raises(InputError, match="committed before that stay"):
+        run_query(database, query, {"name": name}, write=True)
+    assert probes(database, name) == 1
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import socket
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from threading import Barrier
 
 import pytest
@@ -82,3 +83,16 @@ def test_loser_of_a_deadlock_runs_again(database, name):
     assert len(attempts) > 2
     totals = database.read(lambda tx: tx.run("MATCH (p:Probe {name: $name}) RETURN p.n", name=name).value())
     assert totals == [2, 2]
+
+
+@pytest.mark.parametrize(
+    ("version", "fit"), [("5.20.0", False), ("4.4.9", False), ("5.27-aura", True), ("2026.08.1", True)]
+)
+def test_a_server_that_is_too_old_is_refused_on_connecting(own_server, monkeypatch, version, fit):
+    monkeypatch.setattr(Database, "version", lambda _: version)
+    with (
+        nullcontext()
+        if fit
+        else pytest.raises(NetwrightError, match=f"version {version}, and Netwright needs 5.23")
+    ):
+        Database.open().close()

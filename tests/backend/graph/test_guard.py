@@ -12,7 +12,12 @@ HARMLESS = [
     "CALL `db`.schema . visualization",
     "CALL { RETURN 1 AS x } CALL (x) { RETURN x AS y } RETURN y, [1, 2][0..size([1])]",
     "RETURN point.distance(point({x: 0, y: 0}), point({x: 3, y: 4})) AS größe",
+    "CYPHER 5 RETURN 1",
 ]
+
+
+def test_the_text_check_knows_cypher_25():
+    check_query("CYPHER 25 LET x = coll.sort([2, 1]) FILTER string.indexOf('ab', 'b') = 1 RETURN x")
 
 
 @pytest.mark.parametrize("cypher", HARMLESS)
@@ -40,6 +45,8 @@ def test_reading_passes_whatever_its_names_strings_and_comments_say(database, cy
         ("RETURN {x: `apoc.version`()}", "function apoc.version"),
         ("RETURN 1; RETURN 2", "one statement"),
         ("PROFILE RETURN 1", "cannot start"),
+        ("CYPHER 5 PROFILE RETURN 1", "cannot start"),
+        ("CYPHER 5 CALL dbms.listConfig()", "procedure"),
         ("ALTER CURRENT USER SET PASSWORD FROM 'a' TO 'b'", "cannot start"),
         ("\\u0043ALL dbms.components()", "needs quotes"),
         ("WITH 'a\\u0027 AS a CALL dbms.components() YIELD name RETURN name //'", "escape"),

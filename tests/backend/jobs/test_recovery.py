@@ -29,30 +29,41 @@ def compiled():
     netwright.solve("hazmat", hard_roads(), time_limit=1, workers=1)
 
 
-@pytest.fixture(scope="module")
-def dask(tmp_path_factory):
-    """The user's own cluster, as docker-compose.yml starts it: a scheduler and two workers."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+@contextmanager
+def cluster(folder, address, workers):
+    """The user's own cluster, as docker-compose.yml starts it. Gives its processes, the scheduler first."""
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     commands = [
         ["scheduler", "--port", address.rpartition(":")[2], *local],
-        *[["worker", address, "--nthreads", "1", *local]] * 2,
+        *[["worker", address, "--nthreads", "1", *local]] * workers,
     ]
-    folder = tmp_path_factory.mktemp("dask")
     environment = {**os.environ, "NETWRIGHT_HOME": str(folder / "no-database")}
-    with (folder / "log").open("w") as log:
+    with (folder / "log").open("a") as log:
         processes = [
             subprocess.Popen(
                 [sys.executable, "-m", "dask", *command], env=environment, cwd=folder, stdout=log, stderr=log
             )
             for command in commands
         ]
-    yield address, processes[1:]
-    for process in reversed(processes):
-        process.terminate()
-        process.wait(60)
+    try:
+        yield processes
+    finally:
+        for process in reversed(processes):
+            process.terminate()
+            process.wait(60)
     assert not (folder / "no-database").exists()
+
+
+def free_address():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+@pytest.fixture(scope="module")
+def dask(tmp_path_factory):
+    address = free_address()
+    with cluster(tmp_path_factory.mktemp("dask"), address, workers=2) as processes:
+        yield address, processes[1:]
 
 
 @pytest.fixture
@@ -60,10 +71,8 @@ def serve(environment, dask, tmp_path):
     with ExitStack() as stack:
 
         def start(*, local=False):
-            cluster = {} if local else {"NETWRIGHT_DASK_SCHEDULER": dask[0]}
-            return stack.enter_context(
-                Service(environment | cluster, tmp_path / f"{time.monotonic_ns()}.log")
-            )
+            own = {} if local else {"NETWRIGHT_DASK_SCHEDULER": dask[0]}
+            return stack.enter_context(Service(environment | own, tmp_path / f"{time.monotonic_ns()}.log"))
 
         yield start
 
@@ -108,6 +117,19 @@ def test_a_job_outlives_its_solver_its_worker_and_neo4j(serve, dask, server, har
         }[victim]().kill()
         assert_done_once(service, id_, hard, published, solver)
         assert id_ in service.log.read_text()
+
+
+def test_a_job_outlives_the_users_dask_scheduler(environment, hard, published, tmp_path):
+    address = free_address()
+    with Service(environment | {"NETWRIGHT_DASK_SCHEDULER": address}, tmp_path / "serve.log") as service:
+        with cluster(tmp_path, address, workers=1) as (scheduler, worker):
+            id_, solver = solving(service, hard, [worker])
+            scheduler.kill()
+            eventually(lambda: service.call("GET", "health").status == 503)
+            eventually(lambda: not is_running(solver), 30)
+            assert published() == ([], ["none"])
+        with cluster(tmp_path, address, workers=1):
+            assert assert_done_once(service, id_, hard, published)["attempts"] == 2
 
 
 def test_a_killed_server_leaves_no_solver_and_the_next_one_finishes_its_jobs(

@@ -164,11 +164,11 @@ def test_nothing_fires_early_in_a_pause_or_over_a_run(database, cypher, name, ad
     assert fire(database, name, due) is None
     set_paused(database, name, False)
     cypher(
-        "CREATE (:PlanJob {id: $name, schedule: $name, state: 'running', "
+        "CREATE (:NetwrightJob {id: $name, schedule: $name, state: 'running', "
         "network: '', problem: '', request: '{}', submitted_by: '', created: datetime()})"
     )
     assert fire(database, name, due) is None
-    cypher("MATCH (j:PlanJob {id: $name}) DELETE j")
+    cypher("MATCH (j:NetwrightJob {id: $name}) DELETE j")
     assert fire(database, name, due).fired_for == due
 
 

@@ -4,8 +4,8 @@ from datetime import date
 import pytest
 
 from netwright import InputError, Network, NetwrightError
-from netwright.graph import networks, properties, save, staging
-from netwright.planning import catalogue, edits
+from netwright.graph import jobs, networks, properties, save, schedules, staging
+from netwright.planning import catalogue, edits, history
 from tests.networks import ROADS, SHIPMENTS, roads
 
 
@@ -111,15 +111,34 @@ def test_the_longest_id_fits_in_the_index(store, name):
     assert longest in store.get_network(name).nodes.ids
 
 
-@pytest.mark.parametrize(
-    "theirs", ["(:Network {name: $name, mine: true})", "(:Node {network: $name, id: 'a', mine: true})"]
-)
-def test_what_is_not_ours_is_not_taken_over(store, cypher, name, theirs):
-    [before] = cypher(f"CREATE {theirs.replace('(', '(x')} RETURN x, labels(x)")
+def test_nodes_that_are_not_ours_are_not_taken_over(store, cypher, name):
+    [before] = cypher("CREATE (x:Node {network: $name, id: 'a', mine: true}) RETURN x")
     with pytest.raises(InputError, match="not Netwright's"):
         store.import_network(name, roads(), replace=True)
     assert name not in store.networks()
-    assert cypher(f"MATCH {theirs.replace('(', '(x')} RETURN x, labels(x)") == [before]
+    assert cypher("MATCH (x:Node {network: $name}) RETURN x") == [before]
+
+
+def test_the_users_own_networks_and_plans_are_neither_bound_nor_read_nor_deleted(
+    database, store, cypher, stored, record
+):
+    plan = record(["town"])
+    cypher(
+        "MATCH (ours:Network {name: $name}) UNWIND [1, 2] AS copy CREATE (:Network {name: $name, of: $name}) "
+        "CREATE (:Plan:PlanJob:PlanSchedule {id: $id, of: $name, published: true})-[:FOR]->(ours)",
+        id=plan.id,
+    )
+    theirs = "MATCH (x {of: $name}) RETURN x ORDER BY elementId(x)"
+    before = cypher(theirs)
+    assert ([item.id for item in store.plans(stored)], store.networks().count(stored)) == ([plan.id], 1)
+    assert plan.id not in [
+        item.id for item in (*database.read(schedules.every), *database.read(jobs.select)[0])
+    ]
+    record()
+    history.delete_plan(database, plan.id)
+    store.delete_network(stored)
+    store.import_network(stored, roads())
+    assert (len(before), cypher(theirs)) == (4, before)
 
 
 def test_replace_keeps_plans_pins_and_decisions_by_id_and_says_they_are_stale(

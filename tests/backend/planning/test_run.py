@@ -1,7 +1,9 @@
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 
 import pytest
 
+import netwright
 from netwright import InputError
 from netwright.planning import history, run
 from netwright.planning.diff import diff
@@ -9,29 +11,6 @@ from netwright.planning.request import Request
 from tests.networks import SHIPMENTS, roads
 
 SET_TOWN = "MATCH (:Node {network: $name})-[l:LINK {id: 'town'}]->() SET l += $values"
-
-
-@pytest.fixture
-def record(database, stored):
-    """Store chosen decisions as a solve's result would be stored, without the time that a solve takes."""
-
-    def work(closed=(), meanwhile=lambda: None, fail=False, **options):
-        prepared = run.prepare(database, Request(problem="hazmat", network=stored, **options))
-        plan = prepared.case.replay(
-            prepared.case.chosen_in({"links": {id_: {"open": False} for id_ in closed}}), "auto"
-        )
-        meanwhile()
-        selected = prepared.request.selected(database)
-
-        def in_transaction(tx):
-            result = run.record(tx, prepared, plan, selected, by="test")
-            if fail:
-                raise KeyboardInterrupt
-            return result
-
-        return database.write(in_transaction)
-
-    return work
 
 
 def test_a_plan_is_published_on_links_and_demands_and_stored_whole(store, stored, cypher, published):
@@ -121,7 +100,7 @@ def test_a_plan_for_a_part_does_not_replace_one_of_another_scope(store, stored, 
     assert "Left out 1 demand" in part.warnings[0]
     assert f"netwright plans publish {part.id}" in part.warnings[-1]
     assert published() == ([], [whole.id])
-    store.publish(part.id)
+    assert "off the rest of the network: 1 link, 1 demand" in store.publish(part.id).warnings[-1]
     assert published() == (["town"], sorted([part.id, "none"]))
     assert record(where=part.where).published
     assert record().published
@@ -165,3 +144,61 @@ def test_a_published_plan_is_deleted_only_with_its_decisions(database, store, st
         history.delete_plan(database, plan.id)
     history.delete_plan(database, plan.id, withdraw_it=True)
     assert (published(), store.plans(stored)) == (([], ["none"]), [])
+
+
+@pytest.mark.parametrize(
+    "edit",
+    ["SET l = {id: 'town', length: 1, risk: 10}", "SET l.hazmat_open = true", "REMOVE l.hazmat_plan"],
+)
+def test_a_plan_whose_decisions_were_touched_is_missing_until_it_is_written_back(
+    store, stored, record, cypher, published, edit
+):
+    plan = record(["town"])
+    cypher(f"MATCH (:Node {{network: $name}})-[l:LINK {{id: 'town'}}]->() {edit}")
+    [listed] = store.plans(stored)
+    assert (listed.missing, listed.stale, "missing from the graph" in listed.warnings[-1]) == (1, False, True)
+    assert cypher("MATCH (p:Plan {id: $id}) RETURN p.missing AS n", id=plan.id) == [{"n": 1}]
+    store.publish(plan.id)
+    assert (store.get_plan(plan.id).missing, published()) == (0, (["town"], [plan.id]))
+
+
+def test_a_misspelt_pin_and_an_idle_scale_are_reported(record, cypher):
+    cypher(SET_TOWN, values={"pin_hazmat_opne": True, "pin_open": True, "pin_code": 411001, "width": 3})
+    misspelt, short, idle = record(scale={"link.width": 2}).warnings
+    assert '"pin_hazmat_opne" pins nothing. Did you mean "pin_hazmat_open", on a link?' in misspelt
+    assert ('"pin_open"' in short, "link.width changes nothing" in idle) == (True, True)
+
+
+def test_every_type_of_property_goes_through_every_export(store, stored, cypher, tmp_path):
+    values = [
+        "datetime('2031-02-03T04:05:06.789[Europe/Paris]')",
+        "localdatetime('2031-02-03T00:00')",
+        "date('1850-01-02')",
+        "time('04:05+01:00')",
+        "localtime('04:05')",
+        "duration('P1M2DT3H')",
+        "point({longitude: 4.5, latitude: 52, height: 3})",
+    ]
+    cells = [*values, *(f"[{value}]" for value in values), "[]", "$raw", "1.0 / 0.0"]
+    every = ", ".join(f"p{place}: {cell}" for place, cell in enumerate(cells))
+    cypher(
+        f"MATCH (a:Node {{network: $name, id: 'a'}})-[r]->(b) SET a += {{{every}}}, r += {{{every}}}, "
+        "r.mixed = CASE r.id WHEN 'town' THEN datetime() ELSE 7 END",
+        raw=b"\x00\xff",
+    )
+
+    def as_read(value):
+        if isinstance(value, list):
+            return list(map(as_read, value))
+        return value.isoformat() if isinstance(value, datetime) else value
+
+    network = store.get_network(stored)
+    netwright.write(network, tmp_path / "out.csv")
+    assert "2031-02-03T04:05:06.789000+01:00" in (tmp_path / "out.csv").read_text()
+    for file in ("folder", "out.zip", "out.xlsx", "out.geojson", "out.graphml"):
+        netwright.write(network, tmp_path / file)
+        back = netwright.read(tmp_path / file)
+        for kind in ("node", "link", "demand"):
+            assert back[kind].columns == {
+                name: list(map(as_read, v)) for name, v in network[kind].columns.items()
+            }, file

@@ -113,9 +113,8 @@ def migrations_run_once_and_in_order(database, folder):
     [current] = run(database, "MATCH (f:NetwrightFormat) RETURN f.version")
     (folder / "999_first.cypher").write_text("// a; b\nCREATE (:Step {trail: 'a;'});\n")
     (folder / "1000_second.cypher").write_text("MATCH (s:Step) SET s.trail = s.trail + 'b';")
-    with database._session() as session:
-        migrate(session, folder)
-        migrate(session, folder)
+    migrate(database, folder)
+    migrate(database, folder)
     assert run(database, "MATCH (s:Step) RETURN s.trail") == ["a;b"]
     assert run(database, "MATCH (f:NetwrightFormat) RETURN f.version") == [1000]
     run(database, f"MATCH (f:NetwrightFormat) SET f.version = {current}")

@@ -1,0 +1,2 @@
+MATCH (ids:NetwrightIds {network: $network})
+RETURN ids[$key]

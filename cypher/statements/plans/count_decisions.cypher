@@ -1,0 +1,2 @@
+MATCH (:NetwrightPlan {id: $id})-[:DECIDED]->(d:PlanDecision)
+RETURN count(d)

@@ -1,0 +1,3 @@
+UNWIND $rows AS row
+MATCH (p:NetwrightPlan {id: row[0]})
+SET p += row[1]
