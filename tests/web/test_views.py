@@ -8,7 +8,18 @@ from playwright.sync_api import expect
 
 import netwright
 from tests.service import Service, eventually
-from tests.web.steps import LINKS, NODES, PARAMS, bar, button, downloaded, planned, store_railway, title
+from tests.web.steps import (
+    LINKS,
+    NODES,
+    PARAMS,
+    bar,
+    button,
+    downloaded,
+    plan_id,
+    planned,
+    store_railway,
+    title,
+)
 
 
 def test_edit_in_place_makes_the_plan_stale_and_a_bad_value_is_refused(
@@ -36,6 +47,26 @@ def test_edit_in_place_makes_the_plan_stale_and_a_bad_value_is_refused(
     assert links.attributes(links.row_of["line"])["capacity"] == 12.5
     page.goto("/")
     expect(page.get_by_role("article", name=name)).to_contain_text("Stale")
+
+
+def test_a_plan_that_is_missing_from_the_graph_is_written_back_and_its_started_work_held(
+    page, store, service, name, tmp_path
+):
+    store_railway(store, name, tmp_path)
+    id_ = planned(service, "build", name, params=PARAMS | {"as_of": 1})
+    store.query("MATCH (:Node {network: $name})-[l]->() REMOVE l.build_start", {"name": name}, write=True)
+    page.goto(f"/networks/{name}")
+    page.get_by_label("Published plans").get_by_text("Missing from the graph").click()
+    button(page, "Write it back").click()
+    button(page, "Write back").click()
+    expect(page.get_by_text("Published", exact=True)).to_be_visible()
+    assert store.get_plan(id_).missing == 0
+
+    page.get_by_role("link", name="Plan again").click()
+    page.get_by_label("Hold the work that has started").check()
+    page.get_by_label(re.compile("^As of")).fill("2")
+    button(page, "Make the plan").click()
+    assert store.get_plan(plan_id(page)).request["pins"] == {"link:loop": "2040-01-01"}
 
 
 def test_table_sorts_searches_and_follows_the_map(page, store, name, tmp_path):

@@ -42,6 +42,7 @@ export interface Request {
   without?: string[];
   scale?: Record<string, number>;
   defaults?: Values;
+  hold_started?: boolean;
   publish?: boolean;
 }
 
@@ -64,6 +65,7 @@ export interface PlanBrief {
   published: boolean;
   published_at: string | null;
   stale: boolean;
+  missing: number;
   where: string | null;
   what_if: boolean;
   request: Request;
@@ -169,6 +171,7 @@ export interface Sweep {
   over: string;
   created: string;
   ended: boolean;
+  what_if: boolean;
   runs: SweepRun[];
 }
 
@@ -182,6 +185,7 @@ export interface Schedule extends Firings {
   network: string;
   cron: string;
   timezone: string;
+  request: Request;
   min_improvement: number;
   paused: boolean;
   last_run: Job | null;

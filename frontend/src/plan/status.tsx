@@ -27,10 +27,16 @@ export function headline(plan: PlanBrief): string {
   return `${plan.headline ?? "A plan was found"}; ${quality(plan)}`;
 }
 
+export const Missing = () => (
+  <Badge mood="bad" title="It was published, and its decisions have been removed or edited since.">
+    Missing from the graph
+  </Badge>
+);
+
 export function PlanBadges({ plan }: { plan: PlanBrief }) {
   return (
     <>
-      {plan.published && <Badge mood="good">Published</Badge>}
+      {plan.published && (plan.missing ? <Missing /> : <Badge mood="good">Published</Badge>)}
       {!plan.published && !plan.what_if && hasDecisions(plan) && (
         <Badge>{plan.published_at ? "Published earlier" : "Not published"}</Badge>
       )}

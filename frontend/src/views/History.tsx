@@ -104,7 +104,8 @@ function Plans(scope: Scope) {
           { title: "Made", value: ({ created }) => created, show: ({ created }) => moment(created) },
           {
             title: "State",
-            value: ({ published, stale }) => `${published ? "published" : "stored"}${stale ? ", stale" : ""}`,
+            value: ({ published, missing, stale }) =>
+              `${missing ? "missing" : published ? "published" : "stored"}${stale ? ", stale" : ""}`,
             show: (plan) => <PlanBadges plan={plan} />,
           },
           { title: "Action", value: () => null, show: (plan) => <Publish plan={plan} onDone={plans.reload} /> },

@@ -7,7 +7,7 @@ import { useRechecked, useSession } from "../api/hooks";
 import type { Network } from "../api/types";
 import { count, fromNow } from "../lib/format";
 import { Thumbnail } from "../map/Thumbnail";
-import { headline } from "../plan/status";
+import { headline, Missing } from "../plan/status";
 import { Input } from "../ui/controls";
 import { Page } from "../ui/Page";
 import { Badge, Empty, Waiting } from "../ui/states";
@@ -28,7 +28,9 @@ export function PublishedPlans({ network }: { network: Network }) {
           <span class="muted">{problems[plan.problem]?.question ?? plan.problem}</span>
           <strong>{headline(plan)}</strong>
           <span class="row muted">
-            {plan.stale ? <Badge mood="warning">Stale</Badge> : <Badge mood="good">Up to date</Badge>}Published{" "}
+            {plan.missing > 0 && <Missing />}
+            {plan.stale && <Badge mood="warning">Stale</Badge>}
+            {!plan.stale && !plan.missing && <Badge mood="good">Up to date</Badge>}Published{" "}
             {fromNow(plan.published_at ?? plan.created)}
           </span>
         </a>

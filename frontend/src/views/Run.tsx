@@ -1,12 +1,13 @@
 /** Choose a network and a question, then fill in that problem's form. */
 
+import { useState } from "preact/hooks";
 import { url } from "../api/client";
 import { useGet, useList, useSession } from "../api/hooks";
 import type { Network, PlanBrief, Readiness } from "../api/types";
 import { dataLacking } from "../lib/format";
 import { navigate, setQuery, useQuery } from "../lib/router";
 import { RunForm, type Mode } from "../run/RunForm";
-import { Field, Select } from "../ui/controls";
+import { Check, Field, Select } from "../ui/controls";
 import { Card, Page } from "../ui/Page";
 import { Empty, Faults, Messages, Waiting } from "../ui/states";
 
@@ -17,6 +18,7 @@ export function Run({ mode }: { mode: Mode }) {
   const earlier = useGet<PlanBrief>(from && url`plans/${from}`);
   const network = networks.data?.find(({ name }) => name === (earlier.data?.network ?? askedNetwork));
   const readiness = useGet<Readiness>(network ? url`networks/${network.name}/problems` : null);
+  const [hold, setHold] = useState<boolean>();
   if (!networks.data || (from && !earlier.data)) return <Waiting on={[networks, earlier]} what="the form" />;
 
   const title = mode === "schedule" ? "Add a schedule" : "Make a plan";
@@ -43,6 +45,8 @@ export function Run({ mode }: { mode: Mode }) {
   const name = likely.find((key) => key && Object.hasOwn(problems, key));
   const request = earlier.data?.problem === name ? earlier.data?.request : undefined;
   const lacks = (key: string) => dataLacking(ready?.[key]);
+  const underWay = Boolean(name && problems[name].parameters.properties?.as_of && network?.published[name]);
+  const held = underWay && (hold ?? request?.hold_started ?? false);
   return (
     <Page
       narrow
@@ -81,6 +85,15 @@ export function Run({ mode }: { mode: Mode }) {
             ))}
           </div>
         )}
+        {underWay && (
+          <Check
+            checked={held}
+            onChange={setHold}
+            hint="What the published plan starts before “As of” keeps its dates."
+          >
+            Hold the work that has started
+          </Check>
+        )}
         {name && !request && (
           <Messages
             mood="warning"
@@ -96,7 +109,13 @@ export function Run({ mode }: { mode: Mode }) {
         )}
       </Card>
       {network && name && (
-        <RunForm key={`${network.name}/${name}`} network={network} name={name} from={request} initialMode={mode} />
+        <RunForm
+          key={`${network.name}/${name}`}
+          network={network}
+          name={name}
+          from={{ ...request, problem: name, network: network.name, hold_started: held }}
+          initialMode={mode}
+        />
       )}
     </Page>
   );

@@ -107,6 +107,7 @@ export function ScheduleView({ id }: { id: string }) {
           <a href={url`/networks/${network}`}>{network}</a>
           {problems[schedule.problem].question}
           {min_improvement > 0 && ` A new plan must be ${percent(min_improvement)} better.`}
+          {schedule.request.hold_started && " Work that has started is held."}
         </>
       }
       actions={

@@ -88,6 +88,7 @@ export function SweepView({ id }: { id: string }) {
       }
     >
       <Faults error={error ?? unread} />
+      {sweep.what_if && <Notice>These plans are what-ifs, for a changed network. They cannot be published.</Notice>}
       <section class="card">
         <header class="card-head">
           <Player name={sweptOver(sweep)} steps={runs.length} at={at} words={words} onChange={setAt} />
