@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import product
 
 from netwright_solvers.core.network import Network
+from tests.solvers.rules import keeps
 
 
 def exact(number):
@@ -25,8 +26,18 @@ def simple_paths(links, node, end, seen=()):
                 yield from ((row, *rest) for rest in simple_paths(links, head, end, (*seen, node)))
 
 
-def least_cost(links, demands, params):
+def least_cost(network):
     """The optimum, or None if there is no plan."""
+    params = network.params
+    links, demands = (
+        [
+            table.attributes(row) | {"source": table.source[row], "target": table.target[row]}
+            for row in range(len(table))
+        ]
+        for table in (network.links, network.demands)
+    )
+    for link, directed in zip(links, network.links.directed, strict=True):
+        link["directed"] = directed
     demands = [demand for demand in demands if demand["volume"]]
     paths = [list(simple_paths(links, demand["source"], demand["target"])) for demand in demands]
     volumes = [exact(demand["volume"]) for demand in demands]
@@ -48,6 +59,8 @@ def least_cost(links, demands, params):
         )
 
     def works(cards):
+        if not keeps(network, {"link.fitted": cards}):
+            return False
         shortest = []
         for own in paths:
             lengths = {p: sum(cards[row]["metric"] for row in p) for p in own if all(cards[row] for row in p)}
@@ -71,8 +84,12 @@ def least_cost(links, demands, params):
 OPTIONS = ("one-way", "lengths", "decimals", "pins", "unique_paths")
 
 
-def random_case(seed, options=(), *, nodes=4, links=6, demands=6, kinds=2):
-    """Links, demands and parameters, with parallel links, ties and tight capacities."""
+def mixture(seed):
+    return [option for place, option in enumerate(OPTIONS) if seed >> place & 1]
+
+
+def random_case(seed, options=(), *, nodes=4, links=6, demands=6, kinds=2, ends=None):
+    """With parallel links, ties and tight capacities."""
     draw = random.Random(seed)
     tenth = 10 if "decimals" in options else 1
     types = [
@@ -85,8 +102,9 @@ def random_case(seed, options=(), *, nodes=4, links=6, demands=6, kinds=2):
         for number in range(kinds)
     ]
     params = {"types": types, "unique_paths": "unique_paths" in options}
-    ends = [(draw.randrange(node), node) for node in range(1, nodes)]
-    ends += [draw.sample(range(nodes), 2) for _ in range(links - len(ends))]
+    if ends is None:
+        ends = [(draw.randrange(node), node) for node in range(1, nodes)]
+        ends += [draw.sample(range(nodes), 2) for _ in range(links - len(ends))]
     rows = [{"source": source, "target": target} for source, target in ends]
     for row in rows:
         if "one-way" in options:
@@ -98,8 +116,5 @@ def random_case(seed, options=(), *, nodes=4, links=6, demands=6, kinds=2):
     if "lengths" in options:
         params["cost_per_length"], types[-1]["cost_per_length"] = 0.5, 2
     pairs = [draw.sample(range(nodes), 2) for _ in range(demands)]
-    return rows, [{"source": a, "target": b, "volume": draw.randint(0, 4) / tenth} for a, b in pairs], params
-
-
-def network_of(links, demands, params):
-    return Network.from_rows(links, demands=demands, params=params)
+    wanted = [{"source": a, "target": b, "volume": draw.randint(0, 4) / tenth} for a, b in pairs]
+    return Network.from_rows(rows, demands=wanted, params=params)

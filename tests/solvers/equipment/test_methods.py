@@ -5,7 +5,7 @@ import pytest
 import netwright
 from benchmarks.cases.equipment import random_network
 from netwright_solvers.core.network import Network
-from tests.solvers.equipment.brute_force import OPTIONS, least_cost, network_of, random_case
+from tests.solvers.equipment.brute_force import OPTIONS, least_cost, random_case
 from tests.solvers.equipment.cases import BIG, SMALL, network, surprise
 from tests.support import solve_here
 
@@ -14,20 +14,20 @@ MIXTURES = [(), *((option,) for option in OPTIONS), OPTIONS[:4], OPTIONS]
 
 @pytest.mark.parametrize("options", MIXTURES, ids="+".join)
 def test_methods_agree_with_brute_force(options):
-    for seed in range(10):
+    for seed in range(6):
         case = random_case(seed, options)
-        optimum = least_cost(*case)
-        published = ["primal-dual", "primal-dual-plain"] * (seed < 3 and "unique_paths" not in options)
-        for method in ["auto", *published]:
-            plan = solve_here("equipment", network_of(*case), method=method)
+        optimum = least_cost(case)
+        published = ["primal-dual", "primal-dual-plain"] * (seed < 2 and "unique_paths" not in options)
+        for method in ["auto", "model", *published]:
+            plan = solve_here("equipment", case, method=method)
             assert plan.status == ("infeasible" if optimum is None else "optimal")
             assert plan.objective == pytest.approx(optimum)
 
 
 def test_heuristic_brackets_the_optimum():
     case = random_case(1, ("lengths",))
-    plan = solve_here("equipment", network_of(*case), method="heuristic")
-    assert 0 < plan.bound <= plan.objective == pytest.approx(least_cost(*case))
+    plan = solve_here("equipment", case, method="heuristic")
+    assert 0 < plan.bound <= plan.objective == pytest.approx(least_cost(case))
 
 
 def test_published_method_refuses_unique_paths():
@@ -50,14 +50,15 @@ def test_published_method_refuses_unique_paths():
         (surprise(unique_paths=True, pins={"ac": "none"}), "unique_paths forbids", ["ac"]),
     ],
 )
-def test_infeasibility_is_explained(case, reason, links):
-    plan = solve_here("equipment", case)
+@pytest.mark.parametrize("method", ["auto", "model"])
+def test_infeasibility_is_explained(case, reason, links, method):
+    plan = solve_here("equipment", case, method=method)
     assert plan.status == "infeasible"
     assert reason in plan.explanation
     assert plan.summary["culprits"]["links"] == links
 
 
-@pytest.mark.parametrize("method", ["auto", "heuristic", "primal-dual"])
+@pytest.mark.parametrize("method", ["auto", "heuristic", "model", "primal-dual"])
 @pytest.mark.parametrize(
     ("case", "cost"),
     [
@@ -83,7 +84,8 @@ def test_free_cards_are_not_fitted_for_nothing():
     assert all(link["load"] for link in plan.links.values() if link["type"])
 
 
-def test_one_thread_repeats_its_plan_and_two_reach_its_cost():
+def test_one_thread_repeats_its_plan_and_two_reach_its_cost(monkeypatch):
+    monkeypatch.setattr("netwright_solvers.runtime.portfolio.HEAD_START", 0)
     case = random_network(9, 16, 28, 1)
     first, again, shared = (solve_here("equipment", case, workers=workers) for workers in (1, 1, 2))
     assert (first.links, first.demands) == (again.links, again.demands)

@@ -1,97 +1,109 @@
 """Each way of proving, by itself: with no annealing to hand it the optimum, a lost plan shows."""
 
-import math
+import random
+from itertools import product
 
 import numpy as np
 import pytest
 
-from netwright_solvers.core.parameters import Settings
-from netwright_solvers.core.registry import problem_named
-from netwright_solvers.core.replay import Case, Infeasible
-from netwright_solvers.problems.equipment.bounds import cost_step, first_bound, round_up
-from netwright_solvers.problems.equipment.branching import Rules
+import netwright
+from benchmarks.cases.equipment import random_network
+from netwright_solvers.core.replay import Infeasible
 from netwright_solvers.problems.equipment.cuts import tight_cuts
-from netwright_solvers.problems.equipment.frontier import Climber, Tree
-from netwright_solvers.problems.equipment.infeasibility import check_paths
-from netwright_solvers.problems.equipment.judge import Judge
-from netwright_solvers.problems.equipment.relaxation import Relaxation
-from netwright_solvers.problems.equipment.routing import FITS, OVERLOADED
-from netwright_solvers.runtime.search import Clock, Search
-from tests.solvers.equipment.brute_force import OPTIONS, least_cost, network_of, random_case
+from netwright_solvers.problems.equipment.definition import OPTIONS as COVERED
+from netwright_solvers.problems.equipment.evaluation.routing import Routing
+from netwright_solvers.problems.equipment.model.conflicts import detours, path_conflicts
+from netwright_solvers.problems.equipment.model.cut_sets import CutSets
+from netwright_solvers.problems.equipment.plans import offer_if_routable
+from netwright_solvers.problems.equipment.search import tree
+from netwright_solvers.problems.equipment.search.bounds import first_bound
+from netwright_solvers.problems.equipment.search.routing import FITS, OVERLOADED, Router
+from tests.solvers import agreement
+from tests.solvers.equipment.brute_force import OPTIONS, least_cost, mixture, random_case
 from tests.solvers.equipment.cases import BIG, network
+from tests.solvers.rules import with_random_rules
+from tests.support import case_of, search_on, solve_here
 
 
-def prepared(case, workers=1):
-    search = Search(Settings(workers=workers), 1, lambda *_: None, Clock(), None)
-    return Case.of(problem_named("equipment"), case, {}).instance, search
+def prepared(case):
+    search = search_on(case_of("equipment", case))
+    return search.case.instance, search
 
 
-def by_tree(case, rules, workers=1):
-    instance, search = prepared(case, workers)
-    tree = Tree(instance, search, tight_cuts(instance), rules)
-    climbers = [Climber(tree) for _ in range(workers)]
-    try:
-        while not search.over:
-            for climber in climbers:
-                climber.climb(3)
-            climbers[-1].release()
-    except Infeasible:
-        return None
-    return search.best
-
-
-def by_relaxation(case, rounded_cuts):
+def by_tree(case):
     instance, search = prepared(case)
     try:
-        check_paths(instance)
-        relaxation = Relaxation(instance, search, tight_cuts(instance), rounded_cuts=rounded_cuts)
-        while not search.over:
-            relaxation.tighten(math.inf)
+        tree.solve(instance, search, 0)
     except Infeasible:
         return None
+    assert search.proven
     return search.best
 
 
-def mixture(seed):
-    return [option for place, option in enumerate(OPTIONS) if seed >> place & 1]
-
-
 @pytest.mark.parametrize("seed", range(32))
-def test_no_rule_or_bound_loses_the_optimum(seed):
-    rows = random_case(100 + seed, mixture(seed))
-    case, optimum = network_of(*rows), least_cost(*rows)
-    none = Rules(*[False] * len(Rules._fields))
-    for rules in [Rules(), none, *(Rules(**{name: False}) for name in Rules._fields)]:
-        assert by_tree(case, rules) == pytest.approx(optimum)
-    if optimum is not None:
-        instance, _ = prepared(case)
-        assert round_up(first_bound(instance), cost_step(instance)) <= optimum + 1e-9
+def test_tree_and_first_bound_lose_no_optimum(seed, monkeypatch):
+    if seed % 3 == 0:  # Every node goes through the queue, and every tie to CP-SAT.
+        for name in ("SLICE", "DIVE", "BACKTRACKS"):
+            monkeypatch.setattr(tree, name, 1)
+    case = random_case(100 + seed, mixture(seed))
+    for variant in (with_random_rules(case, "equipment", seed), case):
+        assert by_tree(variant) == pytest.approx(optimum := least_cost(variant))
+    assert optimum is None or first_bound(prepared(case)[0]) <= optimum + 1e-9
 
 
-@pytest.mark.parametrize("seed", range(32))
-def test_rules_lose_nothing_on_cases_beyond_brute_force(seed):
-    case = network_of(*random_case(seed, mixture(seed), nodes=6, links=8, demands=8))
-    plain = by_tree(case, Rules(*[False] * len(Rules._fields)))
-    assert by_tree(case, Rules()) == pytest.approx(plain)
-
-
-def test_threads_that_share_branches_lose_none(monkeypatch):
-    monkeypatch.setattr("netwright_solvers.problems.equipment.frontier.SLICE", 3)
-    for seed in range(8):
-        case = network_of(*random_case(seed, nodes=6, links=10, demands=10, kinds=3))
-        assert by_tree(case, Rules(), workers=3) == by_tree(case, Rules())
-
-
-@pytest.mark.parametrize("rounded_cuts", [True, False])
-def test_relaxation_ends_at_the_optimum(rounded_cuts):
+def test_model_without_flows_ends_at_the_optimum(monkeypatch):
+    monkeypatch.setattr("netwright_solvers.problems.equipment.model.design.MOST_FLOW_NONZEROS", 0)
     for seed in range(0, 32, 3):
-        rows = random_case(seed, mixture(seed), links=5, demands=4)
-        assert by_relaxation(network_of(*rows), rounded_cuts) == pytest.approx(least_cost(*rows))
+        case = random_case(seed, mixture(seed), nodes=5, demands=4)
+        assert solve_here("equipment", case, method="model").objective == pytest.approx(least_cost(case))
 
 
-@pytest.mark.parametrize("steps", [0, 1000])
-@pytest.mark.parametrize(("volumes", "verdict"), [((5, 5, 4, 3, 3), FITS), ((7, 7, 4, 2), OVERLOADED)])
-def test_backtracking_and_the_model_pack_tied_demands_alike(volumes, verdict, steps):
+def test_each_inequality_cuts_off_its_design_and_no_plan():
+    """Over every design of small networks. A detour may cut off a plan only for a card that carries nothing."""
+    conflicts, idle, plans = 0, 0, 0
+    for seed in (0, 1, 3, 16, 17, 21):
+        instance, search = prepared(random_case(seed, mixture(seed), links=5, demands=4))
+        fitting, rows = [], []
+        for types in map(np.array, product(range(3), repeat=5)):
+            try:
+                routing, has = Routing(instance, types), np.eye(3)[types]
+            except Infeasible:
+                continue
+            if offer_if_routable(search, routing, 1):
+                fitting.append(has.ravel())
+                used = np.isin(range(5), [link for path in routing.paths.values() for link in path])
+                assert all((row * has).any() for row in detours(instance, has, used))
+                idle += sum(not (row * has).any() for row in detours(instance, has, ~used))
+            for row in path_conflicts(instance, routing):
+                assert not (row * has).any()
+                rows.append(row.ravel())
+        cut_sets = CutSets(instance, tight_cuts(instance, search))
+        for has in fitting:
+            assert all(row @ has for row in rows)
+            assert cut_sets.most_violated(has.reshape(5, 3)).violation(has).max() < 1e-9
+        conflicts, plans = conflicts + len(rows), plans + len(fitting)
+    assert min(conflicts, idle, plans) > 0
+
+
+@pytest.mark.parametrize(("volumes", "fits"), [((5, 5, 4, 3, 3), True), ((7, 7, 4, 2), False)])
+def test_backtracking_and_the_replay_pack_tied_demands_alike(volumes, fits):
     instance, search = prepared(network("ab bc ad dc", [("ac", volume) for volume in volumes], [BIG]))
-    assert Judge(instance, search, steps=steps).offer_if_fits(np.ones(4, dtype=np.int64)) == verdict
-    assert (search.best == 80) == (verdict == FITS)
+    types = np.ones(4, dtype=np.int64)
+    assert Router(instance, search).offer_if_fits(types, 1000) == (FITS if fits else OVERLOADED)
+    assert offer_if_routable(search, Routing(instance, types), 1) is fits
+    assert (search.best == 80) == fits
+
+
+def test_searches_cover_every_option():
+    for case in (netwright.read("example:metro"), random_network(7, 11, 9, 0), random_case(0, OPTIONS)):
+        assert case_of("equipment", case).inputs.options() <= COVERED
+
+
+@pytest.mark.parametrize("seed", agreement.seeds(6))
+def test_the_searches_agree_with_the_model(seed):
+    draw, (nodes, ends) = random.Random(seed), agreement.shape(seed, 7 + seed % 5 // 2)
+    options = [option for option in OPTIONS if draw.random() < 0.4]
+    case = random_case(seed, options, nodes=nodes, ends=ends, demands=draw.randint(4, 9), kinds=3)
+    agreement.check(
+        "equipment", with_random_rules(case, "equipment", seed) if seed % 5 < 2 else case, seconds=0.6
+    )

@@ -7,6 +7,7 @@ import numpy as np
 
 from netwright_solvers.core.tables import Flags, Ints
 from netwright_solvers.problems.equipment.instance import Instance
+from netwright_solvers.runtime.search import Search
 
 LARGEST = 300
 """Sets are grown by dense matrix products, which suit networks of up to this many nodes."""
@@ -20,8 +21,13 @@ class Cuts(NamedTuple):
     """By cut and link."""
     volume: Ints
 
+    def tightest(self, most: int) -> "Cuts":
+        """So many, and those of single nodes."""
+        kept = (np.arange(len(self.volume)) < most) | (self.inside.sum(axis=1) == 1)
+        return Cuts(self.inside[kept], self.crossing[kept], self.volume[kept])
 
-def tight_cuts(instance: Instance) -> Cuts:
+
+def tight_cuts(instance: Instance, _: Search) -> Cuts:
     """Each node's own cut, and those with the most traffic a link among the connected sets that were grown."""
     links, nodes = instance.network.links, len(instance.network.nodes)
     usable = instance.allowed[:, 1:].any(axis=1)
@@ -36,8 +42,7 @@ def tight_cuts(instance: Instance) -> Cuts:
         dtype=np.int64,
     )
     order = np.argsort(-volume / np.maximum(1, crossing.sum(axis=1)), kind="stable")
-    alone = inside.sum(axis=1)[order] == 1
-    order = order[(volume[order] > 0) & (alone | (np.arange(len(order)) < 400))]
+    order = order[volume[order] > 0]
     return Cuts(inside[order], crossing[order], volume[order])
 
 

@@ -3,7 +3,7 @@
 from pydantic import Field, field_validator
 
 from netwright_solvers.core.parameters import DemandParameters, Parameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
+from netwright_solvers.core.problem import Attribute, Decision, Method, Part, Problem, State, own_methods
 from netwright_solvers.core.values import IDS, NON_NEGATIVE, NUMBER, TEXT
 
 NONE = "none"
@@ -45,6 +45,8 @@ class EquipmentParameters(DemandParameters):
         return types
 
 
+OPTIONS = {"cost_per_length", "unique_paths", "link.length", "link.pin_equipment_type", "rules"}
+
 PROBLEM = Problem(
     name="equipment",
     question="Which line card should each link get?",
@@ -62,6 +64,11 @@ PROBLEM = Problem(
         Decision("demand", "path", IDS, "The links that the demand takes, in order.", chosen=True),
     ),
     states=(State("link.fitted", "Fitted with any type.", decision="type"),),
+    parts=(
+        Part("search.heuristic:first_plans", covers=OPTIONS, stage="first"),
+        Part("search.tree:solve", covers=OPTIONS, parallel=True, share=8),
+        Part("search.heuristic:improve", covers=OPTIONS, parallel=True),
+    ),
     figures={
         "largest_everywhere_cost": "Cost of the largest type on every link",
         "cost": "Cost of this plan",
@@ -70,10 +77,11 @@ PROBLEM = Problem(
         "tied_demands": "Demands with several shortest paths",
     },
     methods={
-        "auto": Method(
-            "exact:solve", "Annealing, then branch and bound over the links' types.", published=False
+        **own_methods(
+            auto="The model, simulated annealing, and branch and bound over the links' types.",
+            heuristic="Simulated annealing alone.",
+            model="Network design with cut-set inequalities, and lazy conflicts for the shortest paths.",
         ),
-        "heuristic": Method("heuristic:solve", "Annealing alone.", exact=False, published=False),
         "primal-dual": Method(
             "published:primal_dual", "One model with each demand's distance labels (Lee, 1 to 10)."
         ),

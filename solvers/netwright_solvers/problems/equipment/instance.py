@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from netwright_solvers.core.decimals import scale
 from netwright_solvers.core.errors import choices
@@ -11,6 +12,7 @@ from netwright_solvers.core.inputs import Inputs
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.core.values import figure
+from netwright_solvers.engines.arcs import Arcs, arcs_of
 from netwright_solvers.problems.equipment.definition import NONE, EquipmentParameters
 
 
@@ -19,6 +21,8 @@ class Instance:
     """Types are numbered from 1, in the catalogue's order; type 0 is no card."""
 
     network: Network
+    arcs: Arcs
+    """Of the links that may be fitted."""
     unique_paths: bool
     names: list[str]
     cost: Floats
@@ -41,6 +45,18 @@ class Instance:
     def traffic(self, units: int) -> str:
         """A volume or capacity in the user's own unit."""
         return figure(units * self.unit)
+
+    def traffic_at_nodes(self) -> Floats:
+        ends = np.r_[self.origin, self.destination]
+        return np.bincount(ends, np.tile(self.volume, 2), len(self.network.nodes)).astype(np.float64)
+
+    def pinned(self, types: ArrayLike) -> Ints:
+        """These types by link, or this one everywhere, but where a pin says otherwise."""
+        wanted = np.asarray(types, np.int64)
+        return np.where(self.allowed[np.arange(len(self.cost)), wanted], wanted, self.allowed.argmax(axis=1))
+
+    def cost_of(self, types: Ints) -> float:
+        return float(self.cost[np.arange(len(types)), types].sum())
 
 
 def load(inputs: Inputs[EquipmentParameters]) -> Instance:
@@ -67,12 +83,16 @@ def load(inputs: Inputs[EquipmentParameters]) -> Instance:
                 f"they were rounded to the nearest {float(scaled.unit):g}."
             )
     names = [NONE, *(item.name for item in types)]
+    cost, allowed = _costs(inputs), _allowed(inputs, names)
     return Instance(
         network=network,
+        arcs=arcs_of(
+            len(network.nodes), links.source, links.target, links.directed, allowed[:, 1:].sum(1) > 0
+        ),
         unique_paths=inputs.params.unique_paths,
         names=names,
-        cost=_costs(inputs),
-        allowed=_allowed(inputs, names),
+        cost=cost,
+        allowed=allowed,
         metric=np.array([math.inf, *metric.integers]),
         rating=rating,
         capacity=np.minimum(capacity, volumes.sum()),

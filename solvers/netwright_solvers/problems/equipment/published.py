@@ -5,12 +5,11 @@ from ortools.sat.python import cp_model
 
 from netwright_solvers.core.tables import Ints
 from netwright_solvers.engines.cpsat import Value, solve_cpsat
-from netwright_solvers.problems.equipment.bounds import cost_step
 from netwright_solvers.problems.equipment.cuts import tight_cuts
+from netwright_solvers.problems.equipment.evaluation.routing import follow
 from netwright_solvers.problems.equipment.infeasibility import check_cuts, check_paths, no_choice_fits
 from netwright_solvers.problems.equipment.instance import Instance
-from netwright_solvers.problems.equipment.plans import offer
-from netwright_solvers.problems.equipment.routing import data_of
+from netwright_solvers.problems.equipment.plans import cost_step, offer
 from netwright_solvers.runtime.search import Search
 
 Sum = cp_model.LinearExpr
@@ -30,7 +29,7 @@ def primal_dual(instance: Instance, search: Search, *, strengthened: bool = True
         bounded=lambda bound: search.prove(bound * unit),
     )
     if status == cp_model.INFEASIBLE:
-        check_cuts(instance, tight_cuts(instance))
+        check_cuts(instance, tight_cuts(instance, search))
         raise no_choice_fits(instance)
 
 
@@ -42,7 +41,7 @@ class Model:
     """Constraints 1 to 9. CP-SAT's conditional constraints stand in for the paper's large constant M."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.model, self.arcs = instance, cp_model.CpModel(), data_of(instance).arcs
+        self.instance, self.model, self.arcs = instance, cp_model.CpModel(), instance.arcs
         new = self.model.new_bool_var
         self.has = [[new("") for _ in instance.names] for _ in instance.cost]
         self.takes = [[new("") for _ in self.arcs.link] for _ in instance.volume]
@@ -96,20 +95,14 @@ class Model:
     def minimise_cost(self) -> float:
         """Gives the objective's unit. Costs with too many digits are rounded down, which keeps bounds valid."""
         cost, step = self.instance.cost.ravel(), cost_step(self.instance)
-        unit = step or float(cost.sum()) / 2**48 or 1.0
-        whole = np.rint(cost / unit) if step else np.floor(cost / unit)
+        unit = max(step, float(cost.sum()) / 2**48) or 1.0
+        whole = np.rint(cost / unit) if unit == step else np.floor(cost / unit)
         self.model.minimize(
             Sum.weighted_sum([one for has in self.has for one in has], whole.astype(int).tolist())
         )
         return unit
 
     def plan(self, value: Value) -> tuple[Ints, list[list[int]]]:
-        arcs, paths = self.arcs, []
-        for takes, node, end in zip(self.takes, self.instance.origin, self.instance.destination, strict=True):
-            path = []
-            while node != end:
-                arc = next(arc for arc in range(arcs.first[node], arcs.first[node + 1]) if value(takes[arc]))
-                path.append(int(arcs.link[arc]))
-                node = arcs.head[arc]
-            paths.append(path)
+        taken = [np.flatnonzero([*map(value, takes)]) for takes in self.takes]
+        paths = [follow(self.instance, self.arcs, demand, arcs) for demand, arcs in enumerate(taken)]
         return np.array([[value(one) for one in has].index(1) for has in self.has], dtype=np.int64), paths

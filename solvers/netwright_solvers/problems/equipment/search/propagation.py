@@ -1,4 +1,4 @@
-"""Compiled rules that strike out the types which no cheaper plan in a branch can have.
+"""Constraint propagation: prune the types that no cheaper plan below a node can have.
 
 `sets` holds, for each link, the types that it may still get, as bits.
 """
@@ -8,29 +8,42 @@ import numpy as np
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.arcs import Arcs
 from netwright_solvers.engines.kernels import kernel
-from netwright_solvers.problems.equipment.routing import all_distances
+from netwright_solvers.engines.tallies import FREE, IN, OUT, Tallies, propagate
+from netwright_solvers.problems.equipment.search.routing import all_distances
 
 
 @kernel
-def strike_small(capacity: Ints, least: Ints, sets: Ints) -> bool:
-    """Strike out the types that are too small for the `least` that a link must carry. True if there were any."""
-    struck = 0
+def propagate_rules(tallies: Tallies, sets: Ints) -> bool:
+    """Fit or leave empty each link that the planner's rules leave no choice. False at a dead end."""
+    domain = np.empty(len(sets), np.int64)
+    for link in range(len(sets)):
+        domain[link] = OUT if sets[link] == 1 else FREE if sets[link] & 1 else IN
+    possible = propagate(tallies, domain)
+    for link in range(len(sets)):
+        sets[link] &= 1 if domain[link] == OUT else ~1 if domain[link] == IN else -1
+    return possible
+
+
+@kernel
+def prune_small(capacity: Ints, least: Ints, sets: Ints) -> bool:
+    """Prune the types that are too small for the `least` that a link must carry. True if there were any."""
+    pruned = 0
     for kind in range(len(capacity)):
         for link in range(len(sets)):
             small = sets[link] & (capacity[kind] < least[link]) << kind
             sets[link] ^= small
-            struck |= small
-    return struck != 0
+            pruned |= small
+    return pruned != 0
 
 
 @kernel
-def strike_dear(
-    cost: Floats, capacity: Ints, toll: Floats, sets: Ints, carried: float, budget: float
+def prune_by_cost(
+    cost: Floats, capacity: Ints, unit_cost: Floats, sets: Ints, carried: float, budget: float
 ) -> bool:
-    """Strike out the types that would take the cost over the budget. False at a dead end.
+    """Prune the types that would take the cost over the budget. False at a dead end.
 
-    Capacity weighted by `toll` must add up to `carried`. That is a knapsack: any rate of exchange between
-    weighted capacity and cost gives a bound, and the rate is raised until the capacity is enough.
+    Capacity weighted by `unit_cost` must add up to `carried`. In the Lagrangian relaxation of that
+    knapsack any multiplier, `rate`, gives a bound and reduced costs. It is raised until the capacity is enough.
     """
     rate, lowest = 0.0, np.empty(len(sets))
     for _ in range(10):
@@ -41,15 +54,15 @@ def strike_dear(
             low, high, best = np.inf, -np.inf, 0
             for kind in range(len(capacity)):
                 if sets[link] >> kind & 1:
-                    net = cost[link, kind] - rate * toll[link] * capacity[kind]
+                    net = cost[link, kind] - rate * unit_cost[link] * capacity[kind]
                     high = max(high, net)
                     if net < low:
                         low, best = net, kind
             lowest[link], widest = low, max(widest, high - low)
-            bound, supplied = bound + low, supplied + toll[link] * capacity[best]
+            bound, supplied = bound + low, supplied + unit_cost[link] * capacity[best]
             if carried and sets[link] != 1 << best:
                 for kind in range(len(capacity)):
-                    gain = toll[link] * (capacity[kind] - capacity[best])
+                    gain = unit_cost[link] * (capacity[kind] - capacity[best])
                     if sets[link] >> kind & 1 and gain > 0:
                         next_rate = min(next_rate, (cost[link, kind] - cost[link, best]) / gain)
         if bound > budget or (next_rate == np.inf and supplied < carried):
@@ -57,7 +70,10 @@ def strike_dear(
         if widest > budget - bound:
             for link in range(len(sets)):
                 for kind in range(len(capacity)):
-                    if cost[link, kind] - rate * toll[link] * capacity[kind] - lowest[link] > budget - bound:
+                    if (
+                        cost[link, kind] - rate * unit_cost[link] * capacity[kind] - lowest[link]
+                        > budget - bound
+                    ):
                         sets[link] &= ~(1 << kind)
         if supplied >= carried:
             break
@@ -66,7 +82,7 @@ def strike_dear(
 
 
 @kernel
-def cross_cuts(capacity: Ints, crossing: Ints, slack: Ints, most: Ints, least: Ints, sets: Ints) -> bool:
+def propagate_cuts(capacity: Ints, crossing: Ints, slack: Ints, most: Ints, least: Ints, sets: Ints) -> bool:
     """Update `most`. A link must carry what the others across a cut cannot. False at a dead end."""
     widest = 0
     for link in range(len(sets)):
@@ -90,7 +106,9 @@ def cross_cuts(capacity: Ints, crossing: Ints, slack: Ints, most: Ints, least: I
 
 
 @kernel
-def measure(arcs: Arcs, metric: Floats, sets: Ints, lowest: Floats, highest: Floats, longest: Floats) -> bool:
+def bound_metrics(
+    arcs: Arcs, metric: Floats, sets: Ints, lowest: Floats, highest: Floats, longest: Floats
+) -> bool:
     """Update each link's range of metrics, and the `longest` that distances can be. True if a range moved."""
     lows = highs = False
     for link in range(len(sets)):
@@ -106,12 +124,12 @@ def measure(arcs: Arcs, metric: Floats, sets: Ints, lowest: Floats, highest: Flo
 
 
 @kernel
-def strike_idle(arcs: Arcs, metric: Floats, longest: Floats, optional: int, used: int, sets: Ints) -> bool:
-    """Strike out cards that would carry nothing, since a plan is no worse without them. True if there were any.
+def prune_idle(arcs: Arcs, metric: Floats, longest: Floats, optional: int, used: int, sets: Ints) -> bool:
+    """Prune cards that would carry nothing, since a plan is no worse without them. True if there were any.
 
     They are those on links that no demand can use, and those with a higher metric than a sure way round.
     """
-    detour, struck = np.zeros(len(sets)), False
+    detour, pruned = np.zeros(len(sets)), False
     for arc in range(len(arcs.link)):
         if used >> arcs.link[arc] & 1:
             detour[arcs.link[arc]] = max(detour[arcs.link[arc]], longest[arcs.tail[arc], arcs.head[arc]])
@@ -119,5 +137,5 @@ def strike_idle(arcs: Arcs, metric: Floats, longest: Floats, optional: int, used
         for kind in range(1, len(metric)):
             if optional >> link & sets[link] >> kind & (metric[kind] > detour[link]):
                 sets[link] &= ~(1 << kind)
-                struck = True
-    return struck
+                pruned = True
+    return pruned

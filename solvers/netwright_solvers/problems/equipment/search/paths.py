@@ -1,4 +1,7 @@
-"""Every simple path of a small network, and compiled reasoning about those that a branch still allows."""
+"""Path enumeration: every simple path of a small network, and the loads forced by those that a node still allows.
+
+Each part of a shortest path is shortest, so a path is dropped with any of its parts.
+"""
 
 from typing import NamedTuple
 
@@ -7,7 +10,7 @@ from numpy.typing import NDArray
 
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.kernels import kernel
-from netwright_solvers.problems.equipment.routing import Data
+from netwright_solvers.problems.equipment.search.routing import Data
 
 BITS = 63
 """A set of links or nodes is the bits of one integer."""
@@ -21,16 +24,16 @@ class Candidates(NamedTuple):
     parts: NDArray[np.int32]
     """By path: itself without its last link, and without its first; that last link; origin × nodes + destination."""
     links: Ints
-    toll: Floats
+    unit_cost: Floats
     first: Ints
     demands: Ints
     """Those with the ends e are `demands[first[e] : first[e + 1]]`."""
 
 
-def candidates_of(data: Data, toll: Floats, most: int) -> Candidates | None:
+def candidates_of(data: Data, most: int) -> Candidates | None:
     """None if there are more than `most` paths."""
-    arcs, nodes = data.arcs, len(data.arcs.first) - 1
-    if max(nodes, len(toll)) > BITS:
+    arcs, nodes, unit_cost = data.arcs, len(data.arcs.first) - 1, data.unit_cost
+    if max(nodes, len(unit_cost)) > BITS:
         return None
     two_way = len(arcs.link) == 2 * np.count_nonzero(arcs.forward)
     # The paths of one length. Those of no length, one a node, all have the number 0.
@@ -50,7 +53,7 @@ def candidates_of(data: Data, toll: Floats, most: int) -> Candidates | None:
         suffix = arcs.head[arc] if len(levels) == 1 else np.searchsorted(keys, onward)
         keys, link = parent * len(arcs.link) + arc, arcs.link[arc]
         origin, end, visited = origin[parent], arcs.head[arc], visited[parent] | 1 << arcs.head[arc]
-        links, paid = links[parent] | 1 << link, paid[parent] + toll[link]
+        links, paid = links[parent] | 1 << link, paid[parent] + unit_cost[link]
         parts = np.column_stack([number[parent], number[suffix], link, origin * nodes + end])
         kept = np.flatnonzero(origin < end) if two_way else np.arange(len(end))
         # Like paths in a row keep branches predictable.
@@ -70,7 +73,7 @@ def candidates_of(data: Data, toll: Floats, most: int) -> Candidates | None:
 
 
 @kernel
-def sift(
+def filter_paths(
     parts: NDArray[np.int32],
     lowest: Floats,
     longest: Floats,
@@ -108,9 +111,9 @@ def force_loads(
 ) -> tuple[float, int]:
     """Raise `least` to the load of the demands that cannot avoid a link, and bar it to others that no longer fit.
 
-    Gives the least toll that the traffic pays, infinite at a dead end, and the links that it can still use.
+    Gives the least that the traffic's capacity costs, infinite at a dead end, and the links that it can still use.
     """
-    parts, links, toll, first, demands = candidates
+    parts, links, unit_cost, first, demands = candidates
     forced, usable = np.empty(len(volume), np.int64), np.empty(len(volume), np.int64)
     paid, load = np.empty(len(volume)), np.empty(len(most), np.int64)
     while True:
@@ -124,8 +127,8 @@ def force_loads(
                 if not taken & barred[own]:
                     forced[own] &= taken
                     usable[own] |= taken
-                    if toll[path] < paid[own]:
-                        paid[own], cheapest[own] = toll[path], taken
+                    if unit_cost[path] < paid[own]:
+                        paid[own], cheapest[own] = unit_cost[path], taken
         total, used, again = 0.0, 0, False
         for demand in range(len(volume)):
             total, used = total + volume[demand] * paid[demand], used | usable[demand]

@@ -1,15 +1,11 @@
-"""Lower bounds that take no search."""
-
-import math
+"""A first bound by cost splitting: each card pays in part for its capacity, and in part for joining two nodes."""
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from netwright_solvers.core.decimals import scale
 from netwright_solvers.core.tables import Floats
 from netwright_solvers.engines.paths import shortest_paths
 from netwright_solvers.problems.equipment.instance import Instance
-from netwright_solvers.problems.equipment.routing import data_of
 
 
 def first_bound(instance: Instance) -> float:
@@ -29,25 +25,9 @@ def first_bound(instance: Instance) -> float:
     )
 
 
-def cost_step(instance: Instance) -> float:
-    """A number that divides every plan's cost; 0 where the costs have too many digits to tell."""
-    costs = np.unique(instance.cost)
-    if len(costs) > 10_000:
-        return 0.0
-    scaled = scale(np.array([float(f"{cost:.14g}") for cost in costs]), total=2**30)
-    return float(scaled.unit) if scaled.exact else 0.0
-
-
-def round_up(bound: float, step: float) -> float:
-    """The least cost that a plan can have at or above a bound, allowing for a solver's tolerance."""
-    if not step or not math.isfinite(bound):
-        return bound
-    return max(bound, step * math.ceil(bound / step * (1 - 1e-6) - 1e-4))
-
-
 def _carrying_cost(instance: Instance, rate: Floats) -> float:
     """Every demand on its cheapest path, paying each link's lowest cost for a unit of capacity."""
-    arcs, total = data_of(instance).arcs, 0.0
+    arcs, total = instance.arcs, 0.0
     for origin in np.unique(instance.origin):
         distance = shortest_paths(arcs, rate, np.isfinite(rate), origin, np.inf)[0]
         own = instance.origin == origin
@@ -55,18 +35,18 @@ def _carrying_cost(instance: Instance, rate: Floats) -> float:
     return total
 
 
-def _joining_cost(instance: Instance, price: Floats) -> float:
+def _joining_cost(instance: Instance, cost: Floats) -> float:
     """Kruskal's method as a dual: while the cheaper links leave j joins to make, j dearer links are needed."""
     links, nodes = instance.network.links, range(len(instance.network.nodes))
     built, wanted = DisjointSet(nodes), DisjointSet(nodes)
     for ends in zip(instance.origin.tolist(), instance.destination.tolist(), strict=True):
         wanted.merge(*ends)
     total = level = 0.0
-    for link in np.argsort(price).tolist():
-        if built.n_subsets == wanted.n_subsets or price[link] == np.inf:
+    for link in np.argsort(cost).tolist():
+        if built.n_subsets == wanted.n_subsets or cost[link] == np.inf:
             break
-        total += (built.n_subsets - wanted.n_subsets) * (price[link] - level)
-        level = price[link]
+        total += (built.n_subsets - wanted.n_subsets) * (cost[link] - level)
+        level = cost[link]
         for sets in (built, wanted):
             sets.merge(int(links.source[link]), int(links.target[link]))
     return float(total)

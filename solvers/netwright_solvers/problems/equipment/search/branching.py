@@ -1,4 +1,4 @@
-"""Compiled depth-first branch and bound over the links' types."""
+"""Depth-first search over the links' types, with constraint propagation at each node."""
 
 from typing import NamedTuple
 
@@ -8,29 +8,20 @@ from numpy.typing import NDArray
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.arcs import Arcs
 from netwright_solvers.engines.kernels import kernel
-from netwright_solvers.problems.equipment.candidates import Candidates, force_loads, sift, traffic_on
+from netwright_solvers.engines.tallies import Tallies, recount
 from netwright_solvers.problems.equipment.cuts import Cuts
-from netwright_solvers.problems.equipment.narrowing import (
-    cross_cuts,
-    measure,
-    strike_dear,
-    strike_idle,
-    strike_small,
+from netwright_solvers.problems.equipment.search import propagation
+from netwright_solvers.problems.equipment.search.paths import (
+    Candidates,
+    filter_paths,
+    force_loads,
+    traffic_on,
 )
-from netwright_solvers.problems.equipment.routing import Data
-
-
-class Rules(NamedTuple):
-    """Each can be turned off, to test that it loses no plan."""
-
-    cuts: bool = True
-    idle_cards: bool = True
-    forced_loads: bool = True
-    carrying_cost: bool = True
+from netwright_solvers.problems.equipment.search.routing import Data
 
 
 class Stack(NamedTuple):
-    """The open branches are the first `size[0]` rows."""
+    """The open nodes are the first `size[0]` rows."""
 
     size: Ints
     sets: Ints
@@ -57,31 +48,21 @@ class Scratch(NamedTuple):
     length: Floats
     """By candidate path."""
     cheapest: Ints
-    """By demand: the links of its possible path with the least toll."""
-    toll: Floats
+    """By demand: the links of its cheapest possible path."""
     rank: Ints
     """By type: its place by capacity."""
-    traffic: Ints
-    """By node: what starts or ends there."""
 
 
 def deepest(data: Data) -> int:
-    """Each branching strikes out a type."""
+    """Each branching prunes a type."""
     return int(data.allowed.sum()) - len(data.allowed) + 2
 
 
-def workspace(data: Data, candidates: Candidates, cuts: Cuts, toll: Floats) -> tuple[Stack, Scratch]:
-    links, nodes, paths, demands = (
-        len(toll),
-        len(data.arcs.first) - 1,
-        len(candidates.links),
-        len(data.volume),
-    )
+def workspace(data: Data, candidates: Candidates, cuts: Cuts) -> tuple[Stack, Scratch]:
+    links, nodes, paths, demands = map(len, (data.cost, data.traffic, candidates.links, data.volume))
     pool = np.empty((deepest(data) + 1) * paths, dtype=np.int32)
     pool[:paths] = np.arange(paths)
     sets, barred, span = (np.zeros((deepest(data), width), dtype=np.int64) for width in (links, demands, 2))
-    traffic = np.zeros(nodes, dtype=np.int64)
-    np.add.at(traffic, np.r_[data.origin, data.destination], np.tile(data.volume, 2))
     return Stack(np.zeros(1, dtype=np.int64), sets, barred, span, pool), Scratch(
         crossing=-np.ascontiguousarray(cuts.crossing.T, dtype=np.int64),
         slack=-cuts.volume,
@@ -92,9 +73,7 @@ def workspace(data: Data, candidates: Candidates, cuts: Cuts, toll: Floats) -> t
         longest=np.zeros((nodes, nodes)),
         length=np.zeros(paths),
         cheapest=np.zeros(demands, dtype=np.int64),
-        toll=toll,
         rank=np.argsort(np.lexsort((-data.metric, data.capacity))),
-        traffic=traffic,
     )
 
 
@@ -104,51 +83,59 @@ def explore(
     candidates: Candidates,
     stack: Stack,
     scratch: Scratch,
+    tallies: Tallies,
     types: Ints,
     budget: float,
-    branches: int,
-    rules: Rules,
+    most_steps: int,
 ) -> tuple[bool, int]:
-    """Search for `types` within the budget that no rule excludes. Gives whether it found any, and the branches left."""
-    arcs, _, cost, allowed, metric, capacity, _, _, volume, _ = data
+    """Search for a leaf within the budget, and put it in `types`. Gives whether there is one, and the steps taken."""
+    arcs, _, cost, _, metric, capacity, _, _, volume, _, _, removable, unit_cost, traffic = data
     size, all_sets, barred, span, pool = stack
-    crossing, slack, most, least, lowest, highest, longest, length, cheapest, toll, rank, traffic = scratch
-    by_ends, optional = longest.reshape(-1), 0
+    crossing, slack, most, least, lowest, highest, longest, length, cheapest, rank = scratch
+    by_ends, optional, steps = longest.reshape(-1), 0, 0
     for link in range(len(types)):
-        optional |= (allowed[link, 0] and rules.idle_cards) << link
+        optional |= removable[link] << link
 
-    while size[0] and branches:
-        branches -= 1
+    while size[0] and steps < most_steps:
         size[0] -= 1
         top = size[0]
         sets, begin, end, own = all_sets[top], span[top, 0], span[top, 1], span[top, 1]
-        carried, used, routed, settled = 0.0, -1, False, False
+        carried, used, routed, stable = 0.0, -1, False, False
         least.fill(0)
-        while not settled and carried < np.inf:  # Apply the rules, the quickest first, until none bites.
-            if not strike_dear(cost, capacity, toll, sets, carried if rules.carrying_cost else 0.0, budget):
+        while not stable and carried < np.inf:  # Propagate, the quickest first, until nothing changes.
+            steps += 100 + 2 * cost.size
+            if len(tallies.total) and not propagation.propagate_rules(tallies, sets):
                 break
-            if not cross_cuts(capacity, crossing, slack, most, least, sets):
+            if not propagation.prune_by_cost(cost, capacity, unit_cost, sets, carried, budget):
                 break
-            if strike_small(capacity, least, sets):
+            if not propagation.propagate_cuts(capacity, crossing, slack, most, least, sets):
+                break
+            if propagation.prune_small(capacity, least, sets):
                 continue
-            if measure(arcs, metric, sets, lowest, highest, longest):
+            if propagation.bound_metrics(arcs, metric, sets, lowest, highest, longest):
                 routed = False
-            if strike_idle(arcs, metric, longest, optional, used, sets):
+            if propagation.prune_idle(arcs, metric, longest, optional, used, sets):
                 continue
-            settled = routed or not rules.forced_loads
-            if not settled:
-                begin, end = own, sift(candidates.parts, lowest, by_ends, length, pool, begin, end, own)
+            stable = routed
+            if not stable:
+                steps += 2 * (end - begin) + len(sets) * len(volume) // 4
+                begin, end = (
+                    own,
+                    filter_paths(candidates.parts, lowest, by_ends, length, pool, begin, end, own),
+                )
                 carried, used = force_loads(
                     candidates, pool[begin:end], volume, most, least, barred[top], cheapest
                 )
                 routed = True
-                strike_small(capacity, least, sets)
-        if not settled:
+                propagation.prune_small(capacity, least, sets)
+        if not stable:
             continue
 
         link = _choose(arcs, sets, rank, traffic, cheapest, volume, types)
         if link < 0:
-            return True, branches
+            if recount(tallies, types):
+                continue
+            return True, steps
         for other in range(len(sets)):
             all_sets[top + 1, other] = sets[other]
         for demand in range(len(volume)):
@@ -158,12 +145,12 @@ def explore(
         sets[link] = 1 << types[link]
         all_sets[top + 1, link] ^= sets[link]
         size[0] += 2
-    return False, branches
+    return False, steps
 
 
 @kernel
 def _choose(
-    arcs: Arcs, sets: Ints, rank: Ints, traffic: Ints, cheapest: Ints, volume: Ints, types: Ints
+    arcs: Arcs, sets: Ints, rank: Ints, traffic: Floats, cheapest: Ints, volume: Ints, types: Ints
 ) -> int:
     """Fill `types` with each link's largest, and pick the link to branch on; -1 if none is in doubt.
 
@@ -179,7 +166,7 @@ def _choose(
         if sets[link] != 1 << types[link]:
             level = max(level, rank[types[link]])
 
-    cluster, weight = np.empty(len(traffic), np.int64), np.empty(len(traffic), np.int64)
+    cluster, weight = np.empty(len(traffic), np.int64), np.empty(len(traffic))
     for node in range(len(traffic)):
         cluster[node], weight[node] = node, traffic[node]
     for arc in range(len(arcs.link)):
@@ -189,7 +176,7 @@ def _choose(
             for node in range(len(traffic)):
                 cluster[node] = kept if cluster[node] == merged else cluster[node]
 
-    chosen, heaviest, busiest = -1, -1, -1
+    chosen, heaviest, busiest = -1, -1.0, -1
     for arc in range(len(arcs.link)):
         link, near = arcs.link[arc], max(weight[cluster[arcs.tail[arc]]], weight[cluster[arcs.head[arc]]])
         if (

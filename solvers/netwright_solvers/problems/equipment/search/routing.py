@@ -1,4 +1,4 @@
-"""Compiled routing: list each demand's shortest paths under a choice of types, and choose among them."""
+"""The follower's problem: list each demand's shortest paths under a choice of types, and choose ones that fit."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,10 @@ from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.arcs import Arcs, arcs_of
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.paths import shortest_paths
+from netwright_solvers.engines.tallies import tallies_of
 from netwright_solvers.problems.equipment.instance import Instance
+from netwright_solvers.problems.equipment.plans import offer, removable
+from netwright_solvers.runtime.search import Search
 
 FITS, OVERLOADED, UNDECIDED = range(3)
 MOST_PATHS = 48
@@ -31,6 +34,12 @@ class Data(NamedTuple):
     destination: Ints
     volume: Ints
     unique_paths: bool
+    mean_volume: float
+    removable: Flags
+    unit_cost: Floats
+    """By link: the least that a unit of capacity costs."""
+    traffic: Floats
+    """By node: what starts or ends there."""
 
 
 class Routes(NamedTuple):
@@ -49,26 +58,49 @@ class Routes(NamedTuple):
     """Each origin's row of `distance`."""
 
 
-def data_of(instance: Instance) -> Data:
-    links, nodes = instance.network.links, len(instance.network.nodes)
-    usable = instance.allowed[:, 1:].any(axis=1)
+def data_of(instance: Instance, search: Search) -> Data:
+    links, usable = instance.network.links, instance.allowed[:, 1:].sum(axis=1) > 0
     return Data(
-        arcs_of(nodes, links.source, links.target, links.directed, np.asarray(usable)),
-        arcs_of(nodes, links.target, links.source, links.directed, np.asarray(usable)),
+        instance.arcs,
+        arcs_of(len(instance.network.nodes), links.target, links.source, links.directed, usable),
         *(instance.cost, instance.allowed, instance.metric, instance.capacity),
         *(instance.origin, instance.destination, instance.volume, instance.unique_paths),
+        float(instance.volume.mean()) if len(instance.volume) else 1.0,
+        removable(instance, search),
+        (instance.cost[:, 1:] / instance.capacity[1:].clip(1)).min(axis=1),
+        instance.traffic_at_nodes(),
     )
 
 
-def routes_for(data: Data) -> Routes:
-    nodes, demands = len(data.arcs.first) - 1, len(data.volume)
-    origins = np.arange(nodes) if nodes <= SMALL else np.unique(data.origin)
-    row = np.full(nodes, -1)
-    row[origins] = np.arange(len(origins))
-    sizes = demands + 1, demands * MOST_PATHS + 1, min(demands * MOST_PATHS * nodes, 2**26), demands
-    first, start, links, taken = (np.zeros(size, dtype=np.int64) for size in sizes)
-    load = np.zeros(len(data.cost), dtype=np.int64)
-    return Routes(first, start, links, taken, load, np.zeros((len(origins), nodes)), row)
+class Router:
+    """One thread's room for routing, and for counting towards the rules."""
+
+    def __init__(self, instance: Instance, search: Search) -> None:
+        self.instance, self.search, self.data = instance, search, search.once(data_of)
+        nodes, links, demands = len(instance.network.nodes), len(instance.cost), len(instance.volume)
+        origins, row = np.arange(nodes) if nodes <= SMALL else np.unique(instance.origin), np.full(nodes, -1)
+        row[origins] = np.arange(len(origins))
+        sizes = (
+            demands + 1,
+            demands * MOST_PATHS + 1,
+            min(demands * MOST_PATHS * nodes, 2**26),
+            demands,
+            links,
+        )
+        first, start, steps, taken, load = (np.zeros(size, dtype=np.int64) for size in sizes)
+        self.routes = Routes(first, start, steps, taken, load, np.zeros((len(origins), nodes)), row)
+        self.tallies = tallies_of(search.limits, links, {"link.fitted": np.arange(links)})
+        self.seconds = 2e-7 * demands + len(origins) * (5e-10 * nodes**2 if nodes <= SMALL else 3e-8 * links)
+        """What one routing takes."""
+
+    def offer_if_fits(self, types: Ints, steps: int, *, greedy: bool = False) -> int:
+        data, routes = self.data, self.routes
+        complete = list_paths(data, types, routes)
+        fits = greedy and assign_greedily(data, types, routes) == 0
+        if (verdict := FITS if fits else backtrack(data, types, routes, steps)) == FITS:
+            paths = [routes.links[routes.start[path] : routes.start[path + 1]][::-1] for path in routes.taken]
+            offer(self.instance, self.search, types, [path.tolist() for path in paths])
+        return verdict if complete or verdict == FITS else UNDECIDED
 
 
 @kernel
@@ -136,7 +168,7 @@ def list_paths(data: Data, types: Ints, routes: Routes) -> bool:
 
 
 @kernel
-def spread(data: Data, types: Ints, routes: Routes) -> float:
+def assign_greedily(data: Data, types: Ints, routes: Routes) -> float:
     """Choose among the listed paths greedily. Gives the traffic that is over capacity, lost or wrongly tied."""
     first, start, links, taken, load, _, _ = routes
     volume, capacity, stranded = data.volume, data.capacity, 0.0
@@ -178,7 +210,7 @@ def spread(data: Data, types: Ints, routes: Routes) -> float:
 
 
 @kernel
-def settle(data: Data, types: Ints, routes: Routes, steps: int) -> int:
+def backtrack(data: Data, types: Ints, routes: Routes, steps: int) -> int:
     """Choose among the listed paths by backtracking, the demand with the fewest paths that fit first."""
     first, start, links, taken, _, _, _ = routes
     volume, demands = data.volume, len(data.volume)
@@ -241,7 +273,3 @@ def _fits(links: Ints, need: Ints, room: Ints, begin: int, end: int) -> bool:
     while begin < end and need[begin] <= room[links[begin]]:
         begin += 1
     return begin == end
-
-
-def paths_taken(routes: Routes) -> list[list[int]]:
-    return [routes.links[routes.start[path] : routes.start[path + 1]][::-1].tolist() for path in routes.taken]

@@ -1,0 +1,4 @@
+"""Capacitated network design, with the shortest-path conditions added lazily."""
+
+from netwright_solvers.problems.equipment.model.design import formulate as formulate
+from netwright_solvers.problems.equipment.model.design import nonzeros as nonzeros

@@ -1,0 +1,1 @@
+"""The searches that `auto` runs beside the model: simulated annealing, and branch and bound."""
