@@ -106,3 +106,23 @@ def test_a_part_can_wait_for_the_work_of_the_others_but_not_for_ever():
     tasks = [lambda: wait(1.0), lambda: wait(9.0), work]
     portfolio._side_by_side(search, [(task, Account(1.0)) for task in tasks])
     assert woke == [pytest.approx(1.0, abs=0.2), pytest.approx(2.0)]
+
+
+def test_a_part_with_a_small_share_waits_when_it_defers():
+    cores, small, large, seen = Cores(1), Account(0.05), Account(5), []
+
+    def wait():
+        cores.enter(small)
+        cores.defer(0.5)
+        seen.append(cores.work)
+        cores.leave()
+
+    cores.admit([small, large])
+    (thread := Thread(target=wait)).start()
+    cores.enter(large)
+    for _ in range(100):
+        cores.credit(0.1)
+        cores.spend(0.01)
+    cores.leave()
+    thread.join()
+    assert 0.4 < seen[0] < 0.6

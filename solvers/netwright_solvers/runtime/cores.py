@@ -78,19 +78,19 @@ class Cores:
             account.worked += work * self.work**2
             account.position += work / self._weight(account)
         if give_way:
-            self._give_way(account)
+            self._give_way(account, TURN)
 
     def defer(self, work: float) -> None:
         """Let the others do about so much work first."""
         if account := getattr(self._own, "account", None):
             with self._lock:
                 account.position += work / (self._weights_but(account) or 1)
-            self._give_way(account)
+            self._give_way(account, 0.0)
 
-    def _give_way(self, account: Account) -> None:
+    def _give_way(self, account: Account, lead: float) -> None:
         with self._lock:
             waiting = [other.position for other in self._accounts if not other.running.is_set()]
-            if not waiting or min(waiting) + TURN / self._weight(account) >= account.position:
+            if not waiting or min(waiting) + lead / self._weight(account) >= account.position:
                 return
             account.running.clear()
             self._free += 1
