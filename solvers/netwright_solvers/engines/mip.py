@@ -114,6 +114,8 @@ class _Run:
             protos.objective_scale(mip.model),
             float(mip.model.objective.constant[0]),
         )
+        # A relative gap means nothing once a constant has been taken from the objective.
+        self._gap = 0.0 if self._constant else 0.5 * search.gap
         self._cutoff = math.inf if cutoff is None else float((cutoff - self._constant) * self._scale)
         self._best, self._bound, self._work = self._cutoff, -math.inf, 0.0
         self._values: Floats | None = None
@@ -149,9 +151,11 @@ class _Run:
         if result.solutions and not empty and protos.is_feasible(result.solutions[0].primal_solution):
             values = protos.dense(result.solutions[0].primal_solution.variable_values, len(model.lower))
             self.cut_off = bool(self._solution(values)) and mip.backend != "scip"
-        outcome = self._outcome(
-            finished=finished, bound=math.inf if empty else termination.objective_bounds.dual_bound
-        )
+        bounds = termination.objective_bounds
+        bound = math.inf if empty else bounds.dual_bound
+        if finished and not empty:  # CP-SAT's core search may end on a stale bound, if costs are not whole.
+            bound = max(bound, bounds.primal_bound - self._gap * abs(bounds.primal_bound))
+        outcome = self._outcome(finished=finished, bound=bound)
         stats = result.solve_stats
         explored = (nodes or 0) * (0.1 if finished else 1) if mip.backend == "cp-sat" else stats.node_count
         self._spend(stats.simplex_iterations, explored)
@@ -227,10 +231,8 @@ class _Run:
 
     def _parameters(self, nodes: int | None, workers: int) -> Any:
         search, backend, options = self._search, self._mip.backend, dict(self._mip.options)
-        # A relative gap means nothing once a constant has been taken from the objective.
-        gap = 0.0 if self._constant else 0.5 * search.gap
         given = parameters_pb2.SolveParametersProto(
-            relative_gap_tolerance=gap, absolute_gap_tolerance=0, random_seed=search.seed
+            relative_gap_tolerance=self._gap, absolute_gap_tolerance=0, random_seed=search.seed
         )
         # HiGHS hands in its solution only when it stops, so it must stop before its process is ended.
         given.time_limit.FromMilliseconds(
