@@ -42,13 +42,18 @@ def tallies_of(limits: Sequence[Limit], items: int, item_of: Mapping[str, Ints])
         item >= 0,
         starts[-1],
     )
-    matrix = coo_array((weight[kept], (item[kept], row[kept])), shape=(items, rows)).tocsr()
-    sizes = np.bincount(matrix.indices, np.abs(matrix.data), rows) / np.bincount(
-        matrix.indices, None, rows
-    ).clip(1)
     least, most = (
         np.repeat([getattr(limit, end) for limit in limits], np.diff(starts)) for end in ("least", "most")
     )
+    return tallies_from(coo_array((weight[kept], (item[kept], row[kept])), shape=(items, rows)), least, most)
+
+
+def tallies_from(weights: Any, least: Floats, most: Floats) -> Tallies:
+    """For a problem's own limits: a sparse matrix of whole weights, by item and row."""
+    matrix, rows = weights.tocsr(), len(least)
+    sizes = np.bincount(matrix.indices, np.abs(matrix.data), rows) / np.bincount(
+        matrix.indices, None, rows
+    ).clip(1)
     first, rows_of = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
     return Tallies(first, rows_of, matrix.data, least + 0.0, most + 0.0, sizes.clip(1.0), np.zeros(rows))
 
