@@ -2,12 +2,13 @@
 
 import random
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 from pathlib import Path
 
 import netwright
-from netwright_solvers.core.network import Network, adapt
+from netwright_solvers.core.network import Network, adapt, with_columns
 
 
 def random_network(size: int, density: float, negative: float, seed: int) -> Network:
@@ -34,6 +35,13 @@ def real_network(path: Path) -> Network:
     return adapt(netwright.read(path), {}, {"node.seed_cost": 25, "node.penalty": 5})
 
 
+def in_ten_groups(path: Path) -> Network:
+    """The groups go by the last digit of the id. The limit binds in about half of them."""
+    network = real_network(path)
+    network = with_columns(network, "node", {"group": [id_[-1] for id_ in network.nodes.ids]})
+    return replace(network, params={"rules": ["node.seed per group at most 1225"]})
+
+
 SIZES = [(30, 0.2, 0.8), (30, 0.5, 0.5), (50, 0.2, 0.2), (50, 0.2, 0.5), (100, 0.2, 0.2), (100, 0.5, 0.5)]
 
 RECIPES: dict[str, Callable[[int], Network]] = {
@@ -46,10 +54,9 @@ BASELINES = ("paths", "nearest-seed", "bellman", "shortest-path", "kkt")
 def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
     if shared is None:
         return {}
+    slashdot = shared / "data/signed-slashdot/soc-sign-Slashdot081106.mtx.zip"
     return {
         "bitcoin-alpha": (partial(real_network, shared / "data/signed-snap/soc-sign-bitcoinalpha.csv"), 30),
-        "slashdot": (
-            partial(real_network, shared / "data/signed-slashdot/soc-sign-Slashdot081106.mtx.zip"),
-            120,
-        ),
+        "slashdot": (partial(real_network, slashdot), 120),
+        "slashdot-ten-groups": (partial(in_ten_groups, slashdot), 120),
     }

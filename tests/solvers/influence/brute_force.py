@@ -5,6 +5,8 @@ from fractions import Fraction
 from itertools import combinations
 
 from netwright_solvers.core.network import Network
+from tests.solvers import agreement
+from tests.solvers.rules import keeps, with_random_rules
 
 
 def network_of(links, costs, **pins):
@@ -41,6 +43,23 @@ def random_case(seed, *options, most=8):
         "max_seeds": draw.randint(1, 3) if "max_seeds" in options else None,
     }
     return network_of(links, costs, **pins), params
+
+
+def shaped_case(seed):
+    """Too large for brute force."""
+    draw, (size, ends) = random.Random(seed), agreement.shape(seed, 18)
+    delay, cost, penalty = (agreement.amounts(draw, least) for least in (1, 0, 0))
+    negative, one_way = draw.choice([0.2, 0.5, 0.8]), draw.choice([0, 0, 0.3])
+    kept = [pair for pair in ends if seed % 5 or draw.random() < 0.7]
+    links = [(f"n{a}", f"n{b}", draw.random() - negative, delay(), draw.random() < one_way) for a, b in kept]
+    costs = {f"n{node}": (cost(), penalty()) for node in range(size)}
+    pins = {id_: draw.random() < 0.3 for id_ in draw.sample(list(costs), draw.choice([0, 3]))}
+    network = network_of(links, costs, **pins)
+    limit = draw.choice(
+        [{}, {}, {"max_seeds": draw.randint(2, 5)}, {"budget": sum(cost() for _ in range(3))}]
+    )
+    params = {"ties": draw.choice(["best", "flipped"]), **limit}
+    return with_random_rules(network, "influence", seed) if draw.random() < 0.4 else network, params
 
 
 def exactly(values):
@@ -86,7 +105,8 @@ def plans(network, ties="best", budget=None, max_seeds=None):
         for seeds in combinations(range(len(nodes)), number):
             spent = sum(cost[node] for node in seeds)
             pinned = all(pin in (None, node in seeds) for node, pin in enumerate(pins))
-            if pinned and (budget is None or spent <= budget):
+            ruled = keeps(network, {"node.seed": [node in seeds for node in range(len(nodes))]})
+            if pinned and ruled and (budget is None or spent <= budget):
                 for state in outcomes(network, seeds, ties):
                     yield float(spent + sum(penalty[node] for node in state if state[node])), seeds, state
 

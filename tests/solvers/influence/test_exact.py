@@ -1,4 +1,4 @@
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,20 +6,16 @@ import pytest
 import netwright
 from benchmarks.cases.influence import random_network
 from netwright_solvers.core.network import Network, with_columns
-from netwright_solvers.core.parameters import Settings
-from netwright_solvers.core.registry import problem_named
-from netwright_solvers.core.replay import Case
-from netwright_solvers.problems.influence import exact
-from netwright_solvers.problems.influence.arrivals import ArrivalModel
+from netwright_solvers.problems.influence import model
+from netwright_solvers.problems.influence.definition import PROBLEM
 from netwright_solvers.problems.influence.distances import Distances
-from netwright_solvers.problems.influence.frontier import Tree
-from netwright_solvers.problems.influence.heuristic import begin
-from netwright_solvers.problems.influence.neighbours import neighbour_bound
-from netwright_solvers.problems.influence.relaxation import most_violated, relaxation_of
-from netwright_solvers.runtime.search import Clock, Search
-from netwright_solvers.runtime.solve import solve
-from tests.solvers.influence.brute_force import network_of, optimum, plans, random_case
-from tests.support import solve_here
+from netwright_solvers.problems.influence.model.relaxation import Relaxation
+from netwright_solvers.problems.influence.search import branch_and_bound
+from netwright_solvers.problems.influence.search.dual_bound import bound_shares
+from netwright_solvers.problems.influence.search.rows import most_violated, rows_of
+from tests.solvers import agreement, rules
+from tests.solvers.influence.brute_force import network_of, optimum, plans, random_case, shaped_case
+from tests.support import case_of, search_on, solve_here
 
 OPTIONS = [
     (),
@@ -31,11 +27,6 @@ OPTIONS = [
     ("flipped", "one-way", "pins"),
     ("one-way", "pins", "budget", "max_seeds"),
 ]
-TOWN = Path(netwright.__file__).parent / "examples/town"
-
-
-def case_of(network, params=None):
-    return Case.of(problem_named("influence"), network, params or {})
 
 
 @pytest.fixture(scope="module", params=OPTIONS, ids="+".join)
@@ -44,39 +35,69 @@ def cases(request):
     return [(network, params, optimum(network, **params)) for network, params in made]
 
 
-def test_auto_agrees_with_brute_force(cases):
+@pytest.mark.parametrize("method", ["auto", "model", "model without tables"])
+def test_exact_methods_agree_with_brute_force(cases, method, monkeypatch):
+    monkeypatch.setattr(model, "MOST_TABLED", 0 if "tables" in method else 100)
     for network, params, best in cases:
-        plan = solve_here("influence", network, params)
+        plan = solve_here("influence", network, params, method=method.split()[0])
         assert (plan.status, plan.objective) == ("infeasible" if best is None else "optimal", best)
 
 
-@pytest.mark.parametrize("without", [None, "local", "fixing"])
-def test_the_tree_finds_the_optimum_without_annealing(cases, without):
-    for network, params, best in cases:
-        if best is not None:
-            instance = case_of(network, params).instance
-            search = Search(Settings(workers=1), 1, lambda *_: None, Clock(), None)
-            begin(instance, search)
-            Tree(instance, Distances.of(instance), search, **({without: False} if without else {})).grow(
-                np.inf
-            )
-            assert (search.best, search.bound) == (best, best)
+def ruled(seed):
+    return rules.with_random_rules(
+        random_case(seed, *["one-way", "pins"][: seed % 3], most=7)[0], "influence", seed
+    )
 
 
-@pytest.mark.parametrize("clauses", [True, False])
-def test_the_arrival_model_finds_the_optimum(cases, clauses):
-    for network, params, best in cases:
-        if best is not None:
-            instance = case_of(network, params).instance
-            search = Search(Settings(workers=1), 1, lambda *_: None, Clock(), None)
-            ArrivalModel(instance, Distances.of(instance), nearest_seed_clauses=clauses).solve(search)
-            assert (search.best, search.bound) == (best, best)
+@pytest.mark.parametrize("method", ["auto", "model", "heuristic"])
+def test_rules_agree_with_brute_force(method):
+    rules.check(
+        [ruled(seed) for seed in range(15 if method == "heuristic" else 40)], "influence", method, optimum
+    )
+
+
+@pytest.mark.parametrize("method", ["auto", "model", "heuristic"])
+def test_a_rule_ties_components_together(method):
+    """Apart, each pair of foes would have both as seeds."""
+    costs = {"a": (1, 9), "b": (1, 5), "c": (1, 8), "d": (1, 7)}
+    network = network_of([("a", "b", -1, 1), ("c", "d", -1, 1)], costs)
+    assert solve_here("influence", network, {"rules": "node.seed at most 3"}, method=method).objective == 8
+
+
+def test_branch_and_bound_finds_the_optimum_alone(cases):
+    for number, (network, params, _) in enumerate(cases):
+        network = rules.with_random_rules(network, "influence", number) if number % 2 else network
+        if (best := optimum(network, **params)) is not None:
+            case = case_of("influence", network, params | {"max_seeds": params["max_seeds"] or 99})
+            model.first_plans(case.instance, search := search_on(case))
+            branch_and_bound.solve(case.instance, search, 0)
+            assert (search.best, search.bound) == pytest.approx((best, best))
+            assert bound_shares(case.instance, search).sum() <= best
+
+
+@pytest.mark.parametrize("seed", agreement.seeds(6))
+def test_the_searches_agree_with_the_model(seed):
+    agreement.check("influence", *shaped_case(seed))
+
+
+def test_every_search_covers_every_option_but_what_ties_components_together():
+    params = {"ties": "flipped", "budget": 500, "max_seeds": 9, "rules": "node.seed at most 8"}
+    params |= {"state_by": "parity", "inequalities": True, "reductions": False}
+    network = with_columns(netwright.read("example:town"), "node", {"pin_influence_seed": [True] * 60})
+    options = case_of("influence", network, params).inputs.options()
+    assert {name for part in PROBLEM.parts for name in options - part.covers} == {
+        "rules",
+        *PROBLEM.restrictions,
+    }
 
 
 def test_no_plan_breaks_an_inequality_of_the_relaxation(cases):
     for network, params, _ in cases[:8]:
-        instance = case_of(network, params).instance
-        lp, nodes = relaxation_of(instance, Distances.of(instance)), range(instance.size)
+        instance = case_of("influence", network, params).instance
+        lp, nodes = (
+            rows_of(instance, Distances.of(instance), Relaxation(instance).model),
+            range(instance.size),
+        )
         for _, seeds, inverted in plans(network, **params):
             x = np.array([node in seeds for node in nodes] + [inverted[node] for node in nodes], float)
             assert most_violated(lp, x, np.zeros_like(x), np.ones_like(x))[0] == -1
@@ -100,17 +121,11 @@ def test_components_cost_together_what_they_cost_apart(ties):
     assert (plan.status, plan.objective) == ("optimal", sum(optimum(part, ties=ties) for part in parts))
 
 
-def test_neighbour_bound_never_exceeds_the_optimum(cases):
-    for network, params, best in cases:
-        if best is not None:
-            instance = case_of(network, params).instance
-            assert instance.money(neighbour_bound(instance, 10)) <= best
-
-
-def test_neighbour_bound_charges_for_a_node_that_only_a_foe_can_tell():
+def test_the_linear_bound_charges_for_a_node_that_only_a_foe_can_tell():
     links = [("hub", "friend", 1, 1), ("hub", "other", 1, 1), ("hub", "foe", -1, 1)]
     network = network_of(links, dict.fromkeys(["hub", "friend", "other", "foe"], (25, 5)))
-    assert 5 * np.ceil(neighbour_bound(case_of(network).instance, 10)) == 30
+    case = case_of("influence", network)
+    assert 25 < bound_shares(case.instance, search_on(case)).sum() <= 30
 
 
 def test_a_nearer_seed_spoils_a_true_message_from_a_farther_one():
@@ -129,8 +144,9 @@ def test_two_threads_prove_what_one_does():
 
 
 def test_one_thread_gives_the_same_plan_each_time():
-    network = random_network(24, 0.2, 0.5, 2)
+    network = random_network(40, 0.15, 0.5, 2)
     network = with_columns(network, "link", {"delay": [1] * len(network.links)})
+    network = with_columns(network, "node", dict.fromkeys(["seed_cost", "penalty"], [1] * 40))
     first, second = (solve_here("influence", network, seed=3) for _ in range(2))
     assert first.status == "optimal"
     assert first.nodes == second.nodes
@@ -140,15 +156,6 @@ def test_a_loose_gap_still_gives_a_true_bound():
     network = random_network(36, 0.2, 0.5, 3)
     best, loose = solve_here("influence", network), solve_here("influence", network, gap=0.3)
     assert 0.7 * loose.objective <= loose.bound <= best.objective
-
-
-@pytest.mark.parametrize("workers", [1, 2])
-def test_the_way_for_large_networks_brackets_the_optimum(monkeypatch, workers):
-    network = random_network(14, 0.2, 0.5, 4)
-    best = solve_here("influence", network).objective
-    monkeypatch.setattr(exact, "TREE_NODES", 0)
-    plan = solve_here("influence", network, time_limit=0.5, workers=workers)
-    assert 0 < plan.bound <= best <= plan.objective
 
 
 def test_a_start_that_no_longer_holds_is_repaired():
@@ -176,20 +183,25 @@ def test_isolated_nodes_are_seeds(costs):
     assert all(node["seed"] for node in plan.nodes.values())
 
 
+@pytest.mark.parametrize("method", ["auto", "model"])
 @pytest.mark.parametrize("factor", [1e-9, 1e11, 1 / 3])
-def test_the_size_of_the_numbers_changes_nothing(factor):
-    network = scaled = random_network(20, 0.3, 0.5, 6)
-    for name in ("seed_cost", "penalty"):
-        scaled = with_columns(
-            scaled, "node", {name: [value * factor for value in network.nodes.column(name)]}
-        )
-    plan = solve_here("influence", scaled)
+def test_the_size_of_the_numbers_changes_nothing(factor, method):
+    network = scaled = random_network(14, 0.3, 0.5, 6)
+    for kind, name in (("node", "seed_cost"), ("node", "penalty")):
+        scaled = with_columns(scaled, kind, {name: [value * factor for value in network[kind].column(name)]})
+    delays = [
+        delay * factor + 1e-7 * factor * row**0.5 for row, delay in enumerate(network.links.column("delay"))
+    ]
+    network, scaled = (with_columns(each, "link", {"delay": delays}) for each in (network, scaled))
+    plan = solve_here("influence", replace(scaled, params={"budget": 30.5 * factor}), method=method)
     assert plan.status == "optimal"
-    assert plan.objective == pytest.approx(factor * solve_here("influence", network).objective)
+    assert plan.objective == pytest.approx(
+        factor * solve_here("influence", network, {"budget": 30}).objective
+    )
 
 
 def test_the_bundled_town_is_proven_in_a_child_process():
-    plan = solve(case_of(netwright.read(TOWN)), Settings(workers=1))
+    plan = netwright.solve("influence", netwright.read("example:town"), workers=1)
     assert (plan.status, plan.objective, plan.warnings) == ("optimal", 215, ())
     assert plan.objective < plan.summary["degree_cost"]
 

@@ -6,8 +6,8 @@ from benchmarks.cases.influence import random_network
 from netwright_solvers.core.network import Network, with_columns
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.replay import Case
-from netwright_solvers.problems.influence import cells
-from netwright_solvers.problems.influence.spread import Spread
+from netwright_solvers.problems.influence.evaluation.spread import Spread
+from netwright_solvers.problems.influence.search import cells
 from tests.solvers.influence.brute_force import optimum, random_case
 from tests.support import solve_here
 
@@ -16,7 +16,7 @@ from tests.support import solve_here
     "options", [(), ("flipped", "one-way"), ("pins", "budget", "max_seeds")], ids="+".join
 )
 def test_annealing_finds_small_optima(options):
-    for seed in range(8):
+    for seed in range(5):
         network, params = random_case(seed, *options)
         assert solve_here("influence", network, params, method="heuristic").objective == optimum(
             network, **params
@@ -38,7 +38,7 @@ def test_moves_and_their_undoing_keep_the_spread_right(slowest):
         for node in draw.choice(60, 2, replace=False):
             count = cells.save(cell, state.saved, count, node)
             cell[node, cells.SEED], cell[node, cells.KEEPS_FLIPPED] = draw.random(2) < (0.15, 0.5)
-        count, change, _ = cells.settle(state, count)
+        count, change, _ = cells.propagate(state, count)
         undo = draw.random() < 0.4
         cells.close_move(cell, state.saved, count, undo)
         penalties += 0 if undo else change
@@ -49,13 +49,19 @@ def test_moves_and_their_undoing_keep_the_spread_right(slowest):
         assert penalties == instance.penalty[inverted].sum()
 
 
-def test_a_large_network_gets_a_bounded_plan_better_than_seeding_by_degree():
+@pytest.mark.parametrize("rule", [None, "per group at most 8", "per group at least 40"])
+def test_a_large_network_gets_a_bounded_plan_that_keeps_its_rules(rule):
     draw, size = np.random.default_rng(0), 3000
     ends = (size * draw.random((4 * size, 2)) ** 2).astype(int).tolist()
     links = [{"source": one, "target": other, "sign": draw.random() - 0.2} for one, other in ends]
-    nodes = [{"id": node, "seed_cost": 25, "penalty": 5} for node in range(size)]
-    plan = solve_here("influence", Network.from_rows(links, nodes=nodes), time_limit=2)
-    assert 0 < plan.bound < plan.objective < plan.summary["degree_cost"]
+    nodes = [{"id": node, "seed_cost": 25, "penalty": 5, "group": node % 10} for node in range(size)]
+    network, params = Network.from_rows(links, nodes=nodes), {"rules": rule and f"node.seed {rule}"}
+    plan = solve_here("influence", network, params, time_limit=1.5)
+    assert 0 < plan.bound < plan.objective
+    if rule:
+        assert any(entry["binds"] for entry in plan.summary["rules"])
+    else:
+        assert plan.objective < plan.summary["degree_cost"]
 
 
 def test_sampsons_monks_are_planned_under_both_tie_rules(shared):

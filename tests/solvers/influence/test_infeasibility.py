@@ -7,7 +7,7 @@ LINKS = [("a", "b", 1, 1), ("b", "c", 1, 1, True), ("d", "c", -1, 1, True)]
 COSTS = {"a": (5, 1), "b": (3, 1), "c": (1, 1), "d": (4, 1)}
 
 
-@pytest.mark.parametrize("method", ["auto", "heuristic", "bellman"])
+@pytest.mark.parametrize("method", ["auto", "heuristic", "model", "bellman"])
 @pytest.mark.parametrize(
     ("pins", "params", "words", "culprits"),
     [

@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from netwright_solvers.core.parameters import ProblemParameters
-from netwright_solvers.core.problem import Attribute, Decision, Method, Problem, State
+from netwright_solvers.core.problem import Attribute, Decision, Method, Part, Problem, State, own_methods
 from netwright_solvers.core.values import FLAG, NON_NEGATIVE, NUMBER, POSITIVE, TEXT, ValueType
 
 
@@ -38,6 +38,16 @@ class InfluenceParameters(ProblemParameters):
     reductions: bool = Field(True, description="Published models only: drop arcs off the shortest paths.")
 
 
+PLAIN = {
+    "ties=flipped",
+    "link.delay",
+    "node.pin_influence_seed",
+    "state_by=parity",
+    "inequalities",
+    "reductions",
+}
+OPTIONS = {*PLAIN, "budget", "max_seeds", "rules"}
+
 PROBLEM = Problem(
     name="influence",
     question="Who should hear the message first?",
@@ -65,6 +75,16 @@ PROBLEM = Problem(
         Decision("node", "origin", TEXT, "The seed whose message it holds."),
     ),
     states=(State("node.seed", "Told first.", decision="seed"),),
+    parts=(
+        Part("search.heuristic:warm_up", covers=OPTIONS, stage="first"),
+        Part("search.branch_and_bound:solve", covers=OPTIONS, parallel=True, share=5),
+        Part("search.components:solve", covers=PLAIN, parallel=True, share=5),
+        Part("search.heuristic:improve", covers=OPTIONS, parallel=True, share=5),
+        Part("search.dual_bound:solve", covers=OPTIONS),
+    ),
+    restrictions=("budget", "max_seeds"),
+    model_share=0.3,
+    model_delay="model:delay",
     figures={
         "seeds": "Seeds",
         "seed_cost": "Cost of the seeds",
@@ -78,8 +98,11 @@ PROBLEM = Problem(
         "fewest_seeds_cost": "Cost with the cheapest seed in each component",
     },
     methods={
-        "auto": Method("exact:solve", "Local search beside a branch and bound on seeds.", published=False),
-        "heuristic": Method("heuristic:solve", "Local search alone.", exact=False, published=False),
+        **own_methods(
+            auto="The model, simulated annealing, and a branch and bound on the seeds.",
+            heuristic="Simulated annealing alone.",
+            model="A time and a sender for each node, with nearest-seed clauses, on CP-SAT.",
+        ),
         "kkt": Method("published.flows:kkt", "Paths held shortest by the KKT conditions (Bouras 5.5)."),
         "bellman": Method("published.flows:bellman", "Paths held shortest by Bellman's conditions (5.6)."),
         "shortest-path": Method("published.flows:shortest_path", "No path longer than from any seed (5.7)."),

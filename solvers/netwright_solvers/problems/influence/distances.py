@@ -17,8 +17,8 @@ class Distances:
 
         seed(h) ≤ inverted(k) + Σ seed(g) over the senders g before h that are not hostile
 
-    holds in every plan for each hostile h. These are the nearest-seed inequalities. They are exact unless
-    versions tie, when they take no account of a node passing on only one version.
+    holds in every plan for each hostile h. These are the nearest-seed inequalities. Where two versions
+    arrive together they assume the cheaper one, and ignore that a node passes on only one, so they give a bound.
     """
 
     between: Floats

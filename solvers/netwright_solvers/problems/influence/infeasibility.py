@@ -11,8 +11,8 @@ from netwright_solvers.problems.influence.instance import Instance
 
 def fewest_seeds(instance: Instance) -> Flags:
     """No plan has fewer seeds than these, nor cheaper ones; so if they break a limit, there is no plan."""
-    seed, circle = instance.reaching_everybody(instance.forced), instance.circle
-    if stranded := _ids(instance, (circle >= 0) & ~np.isin(circle, circle[seed])):
+    seed, component = instance.reaching_everybody(instance.forced), instance.source_component
+    if stranded := _ids(instance, (component >= 0) & ~np.isin(component, component[seed])):
         raise Infeasible(
             f"The message cannot reach {listing(stranded)}: no link leads there from anybody else, "
             "and pins forbid a seed there. Lift one of those pins.",
@@ -32,6 +32,11 @@ def fewest_seeds(instance: Instance) -> Flags:
             nodes=ids,
         )
     return seed
+
+
+def no_seeds() -> Infeasible:
+    """Where `fewest_seeds` finds no fault, it lies with the rules."""
+    return Infeasible("No seeds that keep the pins, the limits and the rules reach everybody.")
 
 
 def _ids(instance: Instance, nodes: Flags) -> list[str]:

@@ -54,25 +54,33 @@ class Instance:
         return delay_matrix(self.size, self.arcs.tail, self.arcs.head, self.delay)
 
     @cached_property
-    def circle(self) -> Ints:
-        """Each node's closed circle, or -1. A circle's members reach each other and nobody else reaches them.
+    def component(self) -> Ints:
+        return np.asarray(connected_components(self.graph, connection="weak")[1], np.int64)
 
-        Seeds reach everybody exactly when each circle has one. With two-way links, circles are components.
+    @property
+    def separable(self) -> bool:
+        """Whether there are several components, and no limit ties them together."""
+        return bool(self.component.any()) and self.params.budget is None and self.params.max_seeds is None
+
+    @cached_property
+    def source_component(self) -> Ints:
+        """Each node's strongly connected component if no arc enters that, or else -1.
+
+        Seeds reach everybody exactly when each of these has one. With two-way links they are the components.
         """
         _, part = connected_components(self.graph, connection="strong")
         tail, head = part[self.arcs.tail], part[self.arcs.head]
         closed = ~np.isin(part, head[tail != head])
-        circle = np.full(self.size, -1, np.int64)
-        circle[closed] = np.unique(part[closed], return_inverse=True)[1]
-        return circle
+        component = np.full(self.size, -1, np.int64)
+        component[closed] = np.unique(part[closed], return_inverse=True)[1]
+        return component
 
     def reaching_everybody(self, seed: Flags) -> Flags:
-        """These seeds, the pinned ones, and the cheapest allowed node of each circle that still has none."""
-        seed = (seed | self.forced) & ~self.barred
-        circle = self.circle
-        wanted = np.flatnonzero((circle >= 0) & ~self.barred & ~np.isin(circle, circle[seed]))
+        """These seeds, the pinned ones, and the cheapest allowed node of each source component that has none."""
+        seed, component = (seed | self.forced) & ~self.barred, self.source_component
+        wanted = np.flatnonzero((component >= 0) & ~self.barred & ~np.isin(component, component[seed]))
         wanted = wanted[np.argsort(self.seed_cost[wanted], kind="stable")]
-        seed[wanted[np.unique(circle[wanted], return_index=True)[1]]] = True
+        seed[wanted[np.unique(component[wanted], return_index=True)[1]]] = True
         return seed
 
     def within_limits(self, seed: Flags) -> bool:

@@ -30,13 +30,13 @@ def solve(instance: Instance, search: Search) -> None:
     cluster = connected_components(friends)[1].astype(np.int64)
     by_cost = np.argsort(instance.seed_cost, kind="stable")
     cheapest = by_cost[np.unique(cluster[by_cost], return_index=True)[1]]
-    _check_conditions(instance, cluster, instance.circle[cheapest])
+    _check_conditions(instance, cluster, instance.source_component[cheapest])
 
     extra = instance.seed_cost[cheapest] - np.bincount(cluster, instance.penalty)
     seeded = extra <= 0
     # The printed formula may seed nobody: each component seeds at least the cluster for which that costs least.
     by_extra = np.argsort(extra, kind="stable")
-    seeded[by_extra[np.unique(instance.circle[cheapest[by_extra]], return_index=True)[1]]] = True
+    seeded[by_extra[np.unique(instance.source_component[cheapest[by_extra]], return_index=True)[1]]] = True
     seed, inverted = np.isin(np.arange(instance.size), cheapest[seeded]), ~seeded[cluster]
     offer(instance, search, seed, inverted)
     prove(instance, search, instance.cost(seed, inverted))
@@ -44,12 +44,7 @@ def solve(instance: Instance, search: Search) -> None:
 
 def _check_conditions(instance: Instance, cluster: Ints, component_of: Ints) -> None:
     """Each seed must reach its whole cluster first, and no path over two negative links may arrive first."""
-    tail, head, negative, component = (
-        instance.arcs.tail,
-        instance.arcs.head,
-        instance.negative,
-        instance.circle,
-    )
+    tail, head, negative = instance.arcs.tail, instance.arcs.head, instance.negative
     if len(inside := np.flatnonzero(negative & (cluster[tail] == cluster[head]))):
         link = instance.link_ids[instance.arcs.link[inside[0]]]
         _refuse(
@@ -60,7 +55,8 @@ def _check_conditions(instance: Instance, cluster: Ints, component_of: Ints) -> 
         np.unique((tail * instance.size + head)[~negative]) // instance.size, minlength=instance.size
     )
     for part in np.flatnonzero(clusters > 1):
-        members, here = component == part, component[tail] == part
+        members = instance.source_component == part
+        here = members[tail]
         hostile = instance.delay[here & negative]
         if (friends[members] + 1 < np.bincount(cluster)[cluster[members]]).any():
             _refuse("a positive link between every two nodes of a cluster")

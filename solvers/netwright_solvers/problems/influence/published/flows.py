@@ -90,10 +90,10 @@ class FlowModel(PublishedModel):
             for arc in self.kept:
                 slack = self.delay[arc] + potential[self.tail[arc]] - potential[self.head[arc]]
                 if arc in uses:
-                    [toll] = self.times(1)
-                    slack += toll
+                    [multiplier] = self.times(1)
+                    slack += multiplier
                     self.model.add(slack <= 0).only_enforce_if(uses[arc])
-                    self.model.add(toll == 0).only_enforce_if(~uses[arc], ~self.seed[node])
+                    self.model.add(multiplier == 0).only_enforce_if(~uses[arc], ~self.seed[node])
                 self.model.add(slack >= 0)
 
     def bellman_conditions(self) -> None:

@@ -12,18 +12,18 @@ For n nodes, variable v is seed(v) and variable n + v is inverted(v). A constrai
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import diags_array, vstack
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.linear import Model, joined
 from netwright_solvers.problems.influence.distances import Distances
 from netwright_solvers.problems.influence.instance import Instance
-from netwright_solvers.problems.influence.neighbours import local_rows
 
 VIOLATED = 1e-6
 
 
-class Relaxation(NamedTuple):
+class Rows(NamedTuple):
     """The side rows are sparse: row r has the terms from `start[r]`, and is at least `least[r]`."""
 
     cost: Floats
@@ -36,17 +36,14 @@ class Relaxation(NamedTuple):
     least: Floats
 
 
-def relaxation_of(instance: Instance, distances: Distances, *, local: bool = True) -> Relaxation:
-    """The side rows are the limits and, if `local`, the rows about each node's direct senders."""
-    size = instance.size
-    side, least = local_rows(instance) if local else (csr_array((0, 2 * size)), np.zeros(0))
-    for weights, limit in ((np.ones(size), instance.max_seeds), (instance.seed_cost, instance.budget)):
-        if limit < weights.sum():
-            side = vstack(
-                [side, csr_array([np.append(-weights / weights.max(), np.zeros(size))])], format="csr"
-            )
-            least = np.append(least, -limit / weights.max())
-    return Relaxation(
+def rows_of(instance: Instance, distances: Distances, model: Model) -> Rows:
+    """The side rows are the model's constraints, each scaled to weights of at most 1."""
+    matrix, lower, upper = joined(model.constraints, 2 * instance.size)
+    least = np.r_[lower, -upper]
+    side, least = vstack([matrix, -matrix], format="csr")[least > -np.inf], least[least > -np.inf]
+    factor = 1 / abs(side).max(axis=1).toarray().ravel().clip(1e-12)
+    side = diags_array(factor) @ side
+    return Rows(
         cost=np.concatenate([instance.seed_cost, instance.penalty]).astype(np.float64),
         source=np.ascontiguousarray(distances.source),
         hostile=np.ascontiguousarray(distances.hostile),
@@ -54,12 +51,12 @@ def relaxation_of(instance: Instance, distances: Distances, *, local: bool = Tru
         start=side.indptr.astype(np.int64),
         variable=side.indices.astype(np.int64),
         weight=side.data.astype(np.float64),
-        least=least,
+        least=least * factor,
     )
 
 
 @kernel
-def spell(lp: Relaxation, code: int, index: Ints, value: Floats) -> tuple[int, float]:
+def write_row(lp: Rows, code: int, index: Ints, value: Floats) -> tuple[int, float]:
     """Write out a constraint as Σ value × x[index] ≥ least; gives its length and that least value."""
     _, source, hostile, senders, start, variable, weight, least = lp
     nodes = len(senders)
@@ -83,7 +80,7 @@ def spell(lp: Relaxation, code: int, index: Ints, value: Floats) -> tuple[int, f
 
 
 @kernel
-def most_violated(lp: Relaxation, x: Floats, low: Floats, high: Floats) -> tuple[int, float]:
+def most_violated(lp: Rows, x: Floats, low: Floats, high: Floats) -> tuple[int, float]:
     """The code of the constraint that x breaks most for its length, or -1; and by how much it breaks it."""
     _, source, hostile, senders, start, variable, weight, least = lp
     nodes, code, score, shortfall = len(senders), -1, 0.0, 0.0

@@ -1,9 +1,8 @@
-"""The spread of the message, kept up to date as seeds and ties change, at the cost of what changes.
+"""Dynamic shortest paths (Ramalingam and Reps 1996): the spread, kept up to date at the cost of what changes.
 
 Each node has a row of `cell`. It announces a TIME and a version (FLIPPED) to its neighbours, and counts in VOTES
-how many of their announcements bring it each version at the EARLIEST time. A node whose announcement no longer
-follows from its votes waits in a heap; settling them in order of time is Ramalingam and Reps's dynamic
-shortest-path algorithm. Every row that changes is saved first, so that a move can be undone.
+how many of their announcements bring it each version at the EARLIEST time. Nodes whose announcement no longer
+follows from their votes are corrected in order of time. Every row that changes is saved first, for undoing.
 """
 
 from typing import NamedTuple
@@ -40,14 +39,10 @@ def silent_cells(instance: Instance, needed: Flags | None = None) -> Cells:
     arcs, size = instance.arcs, instance.size
     kept = np.argsort(instance.delay, kind="stable")
     kept = kept if needed is None else kept[needed[kept]]
-    kept = kept[
-        np.unique((2 * (arcs.tail * size + arcs.head) + instance.negative)[kept], return_index=True)[1]
-    ]
+    alike = 2 * (arcs.tail * size + arcs.head) + instance.negative
+    kept = kept[np.unique(alike[kept], return_index=True)[1]]
     tail, head, delay, negative = (
-        arcs.tail[kept],
-        arcs.head[kept],
-        instance.delay[kept],
-        instance.negative[kept],
+        of[kept] for of in (arcs.tail, arcs.head, instance.delay, instance.negative)
     )
     owner = np.append(tail, size + head)
     order = np.argsort(owner, kind="stable")
@@ -79,7 +74,7 @@ def close_move(cell: Ints, saved: Ints, count: int, undo: bool) -> None:
 
 
 @kernel
-def settle(cells: Cells, count: int) -> tuple[int, int, int]:
+def propagate(cells: Cells, count: int) -> tuple[int, int, int]:
     """Spread the changes made to the `count` saved nodes.
 
     Gives the number of rows now saved, the change in penalties, and the work done.

@@ -1,4 +1,4 @@
-"""How the message spreads from given seeds, straight from the definition. The methods use none of this."""
+"""How the message spreads from given seeds, straight from the definition."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The best choices at ties for a given set of seeds: a small depth-first search, in order of arrival."""
+"""Depth-first search for the best choices at ties, given the seeds. It takes the nodes in order of arrival."""
 
 from typing import NamedTuple
 
@@ -7,10 +7,10 @@ import numpy as np
 from netwright_solvers.core.tables import Flags, Ints
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.paths import FAR, pop, push
-from netwright_solvers.problems.influence.cells import DELAY, NEGATIVE, OTHER
+from netwright_solvers.problems.influence.search.cells import DELAY, NEGATIVE, OTHER
 
 
-class Contagion(NamedTuple):
+class TieGraph(NamedTuple):
     """`first` and `arc` are as in Cells, and `between` as in Distances but whole."""
 
     first: Ints
@@ -21,18 +21,15 @@ class Contagion(NamedTuple):
 
 
 @kernel
-def least_penalties(net: Contagion, seed: Flags, under: int, steps: int, best: Flags) -> tuple[int, bool]:
-    """The least penalties below `under`, with who is then inverted in `best`; else `under`.
-
-    Also gives whether the search ended within so many steps.
-    """
+def least_penalties(net: TieGraph, seed: Flags, under: int, steps: int, best: Flags) -> tuple[int, int]:
+    """The least penalties below `under`, with who is then inverted in `best`, or else `under`; and the steps used."""
     first, arc, _, penalty, choose_ties = net
     nodes = len(seed)
     time, order = _arrivals(net.between, seed)
     inverted, untried = np.zeros(nodes, np.bool_), np.zeros(nodes, np.bool_)
     paid = np.zeros(nodes + 1, np.int64)
     place = 0
-    for _ in range(steps):
+    for step in range(steps):
         if place == nodes or paid[place] >= under:
             if paid[place] < under:
                 under = paid[place]
@@ -42,7 +39,7 @@ def least_penalties(net: Contagion, seed: Flags, under: int, steps: int, best: F
             while place >= 0 and not untried[place]:
                 place -= 1
             if place < 0:
-                return under, True
+                return under, step
             node = order[place]
             untried[place], inverted[node] = False, True
         else:
@@ -57,7 +54,7 @@ def least_penalties(net: Contagion, seed: Flags, under: int, steps: int, best: F
                     untried[place] |= time[node] + arc[out, DELAY] == time[arc[out, OTHER]]
         paid[place + 1] = paid[place] + penalty[node] * inverted[node]
         place += 1
-    return under, False
+    return under, steps
 
 
 @kernel

@@ -7,8 +7,8 @@ import numpy as np
 
 from netwright_solvers.core.errors import count
 from netwright_solvers.core.tables import Flags, Floats, Ints
+from netwright_solvers.problems.influence.evaluation.spread import Spread
 from netwright_solvers.problems.influence.instance import Instance
-from netwright_solvers.problems.influence.spread import Spread
 
 MOST_POINTS, MOST_SEEDS = 200, 50
 

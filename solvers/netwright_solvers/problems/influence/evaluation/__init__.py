@@ -6,9 +6,9 @@ from netwright_solvers.core.errors import count, listing
 from netwright_solvers.core.replay import Decisions, Evaluation, Infeasible
 from netwright_solvers.core.tables import Flags, Ints
 from netwright_solvers.core.values import figure
+from netwright_solvers.problems.influence.evaluation.spread import BOTH, Spread
+from netwright_solvers.problems.influence.evaluation.summary import summarise
 from netwright_solvers.problems.influence.instance import Instance
-from netwright_solvers.problems.influence.spread import BOTH, Spread
-from netwright_solvers.problems.influence.summary import summarise
 
 
 def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
