@@ -126,7 +126,7 @@ def _checked(kind: Kind, key: str, value: Any) -> Any:
         item.type
         for problem in problems()
         for item in problem.reads()
-        if item.kind == kind and item.covers(key)
+        if item.kind == kind and item.covers(key) and item.claims_name
     ]
     for value_type in declared:
         [parsed], bad = value_type.parse_column([value])

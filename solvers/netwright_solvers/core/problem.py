@@ -27,6 +27,9 @@ class Attribute:
     default: Any = None
     when: str | None = None
     """It is read only while this parameter is set, so a column of that name makes no other plan stale."""
+    claims_name: bool = True
+    """False for a name that networks already use for other things. Files and edits may then hold anything under it,
+    and only this problem checks it, when it is solved."""
 
     def covers(self, name: str) -> bool:
         return name.startswith(self.name[:-1]) if self.name.endswith("*") else name == self.name

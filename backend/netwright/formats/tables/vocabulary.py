@@ -94,7 +94,7 @@ def split_unit(header: str) -> tuple[str, str | None]:
 @cache
 def attributes(kind: Kind) -> tuple[Attribute, ...]:
     everything = (*OWN, *(attribute for problem in problems() for attribute in problem.reads()))
-    return tuple(attribute for attribute in everything if attribute.kind == kind)
+    return tuple(attribute for attribute in everything if attribute.kind == kind and attribute.claims_name)
 
 
 def declared(kind: Kind, name: str) -> list[Attribute]:
