@@ -252,6 +252,8 @@ class _Run:
             given.node_limit = nodes
         if backend == "scip":
             options |= {"misc/catchctrlc": False}
+            if options.get("cuts") == "off":  # That would silence the callback at nodes too.
+                options |= {"constraints/GScipSolverConstraintHandler/sepafreq": 1}
         protos.set_options(given, backend, options)
         return given
 

@@ -60,6 +60,16 @@ def test_a_cutoff_that_nothing_beats_is_the_bound(backend):
     assert solve_mip(mip, minimising()).infeasible
 
 
+def test_our_cuts_are_sought_when_scips_own_are_off():
+    model, seen = Model(), []
+    x = model.binaries(5)
+    model.add(x + x[[1, 2, 3, 4, 0]] >= 1)
+    model.minimise(np.arange(10, 15) @ x)
+    options = dict.fromkeys(["presolve", "cuts", "heuristics"], "off")
+    solve_mip(Mip(model=model, cuts=lambda values: seen.append(values) or [], options=options), minimising())
+    assert seen[0] == pytest.approx([0.5] * 5)
+
+
 @pytest.mark.parametrize("backend", ["glop", "highs", "pdlp"])
 def test_a_linear_programme_gives_duals_and_can_be_changed(backend):
     model = Model()
