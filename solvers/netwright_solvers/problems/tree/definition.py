@@ -40,7 +40,7 @@ PROBLEM = Problem(
         Part("search.heuristic:first_plans", covers=WITH_RESTRICTIONS, stage="first"),
         Part("search.centroid.column_generation:solve", covers=OPTIONS, share=30),
         Part("search.subsets:solve", covers=OPTIONS, share=10),
-        Part("search.heuristic:improve", covers=WITH_RESTRICTIONS, parallel=True),
+        Part("search.heuristic:improve", covers=WITH_RESTRICTIONS, parallel=True, share=4),
         Part("search.branching:solve", covers=WITH_RESTRICTIONS, parallel=True, share=4),
         Part("search.heuristic:any_tree", covers=WITH_RESTRICTIONS),
     ),

@@ -58,9 +58,8 @@ def graph_of(instance: Instance, search: Search) -> Graph:
 
 
 def plan_of(graph: Graph, search: Search, tree: Ints) -> Decisions:
-    return Decisions(
-        links={"chosen": np.bincount(graph.row[tree], None, len(search.case.instance.length)) > 0}
-    )
+    rows = len(search.case.instance.length)
+    return Decisions(links={"chosen": np.bincount(graph.row[tree], minlength=rows) > 0})
 
 
 def links_in(graph: Graph, search: Search, plan: Decisions) -> Ints:

@@ -56,9 +56,8 @@ class TreeModel:
         self.tail, self.head = np.r_[graph.source, graph.target], np.r_[graph.target, graph.source]
         self.chosen = self.model.binaries(self.links, lower=graph.forced)
         self.degree = self._at_ends(self.chosen)
-        self.model.add(
-            self.chosen.sum() == max(0, self.nodes - 1), self.degree.between(graph.least, graph.most)
-        )
+        self.model.add(self.chosen.sum() == max(0, self.nodes - 1))
+        self.model.add(self.degree.between(graph.least, graph.most))
 
     def formulation(self, **how: Any) -> Formulation:
         graph, search, every = self.graph, self.search, np.arange(self.links)

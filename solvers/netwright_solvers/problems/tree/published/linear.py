@@ -19,13 +19,10 @@ def flow(instance: Instance, search: Search) -> None:
     routed = np.flatnonzero((volume > 0) | (tree.a == 0) | limits_diameter(graph))
     tree.require_memory(4 * len(routed) * links)
     a, b = tree.a[routed, None], tree.b[routed, None]
-    pair, arc = np.nonzero(
-        (tree.inner[tail] | (tail == a)) & (tree.inner[head] | (head == b)) & (head != a) & (tail != b)
-    )
-    flows, sent = (
-        tree.model.continuous(len(arc), upper=1),
-        1 * (np.arange(nodes) == a) - (np.arange(nodes) == b),
-    )
+    passable = (tree.inner[tail] | (tail == a)) & (tree.inner[head] | (head == b))
+    pair, arc = np.nonzero(passable & (head != a) & (tail != b))
+    flows = tree.model.continuous(len(arc), upper=1)
+    sent = 1 * (np.arange(nodes) == a) - (np.arange(nodes) == b)
     leaving, entering = (flows.sum_by(pair * nodes + end[arc], sent.size) for end in (tail, head))
     crossed, both_ways = np.unique(pair * links + arc % links, return_inverse=True)
     tree.keep_leaves_apart()
@@ -33,7 +30,7 @@ def flow(instance: Instance, search: Search) -> None:
     tree.model.add(flows.sum_by(both_ways, len(crossed)) <= tree.chosen[crossed % links])
     if limits_diameter(graph):
         tree.model.add(flows.sum_by(pair, len(routed)) <= graph.max_diameter)
-    tree.solve((volume[routed[pair]] * graph.length[arc % links]) @ flows, "highs")
+    tree.solve_on_highs((volume[routed[pair]] * graph.length[arc % links]) @ flows)
 
 
 def distance(instance: Instance, search: Search) -> None:
@@ -42,12 +39,8 @@ def distance(instance: Instance, search: Search) -> None:
     tree = PaperModel(search, in_hops=False)
     if instance.nodes < 2:
         return
-    graph, model, equal, shortest = (
-        tree.graph,
-        tree.model,
-        has_equal_lengths(tree.graph),
-        tree.graph.length.min(),
-    )
+    graph, model = tree.graph, tree.model
+    equal, shortest = has_equal_lengths(graph), graph.length.min()
     tiny = shortest < 1e-4 * graph.length.max()
     search.refuse({"max_diameter with links of different lengths": not equal and limits_diameter(graph)})
     search.refuse({"links of length 0, or 10,000 times shorter than others": tiny})
@@ -61,7 +54,10 @@ def distance(instance: Instance, search: Search) -> None:
     model.add(next_.sum_by(pair, pairs) + direct == 1, next_ <= tree.chosen[first])
     onward = apart[tree.pair[way, tree.b[pair]]] + length[first]
     model.add(apart[pair] >= onward - (far + length[first] - 1) * (1 - next_))
-    tree.solve((graph.volume * shortest) @ apart[tree.busy], "cp-sat" if equal else "highs")
+    if equal:
+        tree.solve_on_cpsat(apart[tree.busy])
+    else:
+        tree.solve_on_highs((graph.volume * shortest) @ apart[tree.busy])
 
 
 def hop_layers(instance: Instance, search: Search) -> None:
@@ -75,4 +71,4 @@ def hop_layers(instance: Instance, search: Search) -> None:
 
     if instance.nodes > 1:
         tree.keep_leaves_apart()
-        tree.solve((tree.graph.volume * tree.graph.length.min()) @ tree.reach_by_hops(both), "cp-sat")
+        tree.solve_on_cpsat(tree.reach_by_hops(both))

@@ -33,10 +33,9 @@ def enumeration(instance: Instance, search: Search) -> None:
         skeleton = networkx.from_prufer_sequence(code) if len(inner) > 1 else networkx.empty_graph(1)
         if (links_between(graph, *inner[np.array(skeleton.edges, np.int64).reshape(-1, 2).T]) >= 0).all():
             apart = networkx.floyd_warshall_numpy(skeleton, range(len(inner)))
-            hops = (
-                (both * apart[place[one], place[two]]).sum_by(pair, len(tree.a)) + leaf[tree.a] + leaf[tree.b]
-            )
-            tree.solve_with_products(hops[tree.busy], tree.joined(inner[a], inner[b]) == (apart[a, b] == 1))
+            between = (both * apart[place[one], place[two]]).sum_by(pair, len(tree.a))
+            hops = between + leaf[tree.a] + leaf[tree.b]
+            tree.solve_on_cpsat(hops[tree.busy], tree.joined(inner[a], inner[b]) == (apart[a, b] == 1))
         if search.over:
             return
     if not search.decisions:
@@ -60,18 +59,17 @@ def laplacian(instance: Instance, search: Search) -> None:
     if instance.nodes < 2:
         return
     tree.keep_leaves_apart()
-    model, most, (a, b) = tree.model, tree.most_hops, np.nonzero(~np.eye(tree.nodes, dtype=np.bool_))
+    model, most, other = tree.model, tree.most_hops, ~np.eye(tree.nodes, dtype=np.bool_)
+    a, b = np.nonzero(other)
     tree.require_memory(6 * tree.nodes * tree.links)
     apart = model.integers(len(tree.a), lower=1, upper=most)
     degree = model.integers(tree.nodes, lower=tree.graph.least, upper=tree.graph.most)
-    arc, far = np.nonzero(
-        (np.arange(tree.nodes) != tree.tail[:, None]) & (np.arange(tree.nodes) != tree.head[:, None])
-    )
+    arc, far = np.nonzero(other[tree.tail] & other[tree.head])
     onward = tree.product(tree.chosen[arc % tree.links], apart[tree.pair[tree.head[arc], far]], most)
     around = onward.sum_by(tree.tail[arc] * tree.nodes + far, tree.nodes**2)[a * tree.nodes + b]
     own = tree.product(degree[a], apart[tree.pair[a, b]], most * tree.nodes)
     model.add(degree == tree.degree, own - around == 2 - degree[a])
-    tree.solve_with_products(apart[tree.busy])
+    tree.solve_on_cpsat(apart[tree.busy])
 
 
 def hop_products(instance: Instance, search: Search) -> None:
@@ -79,4 +77,4 @@ def hop_products(instance: Instance, search: Search) -> None:
     tree = PaperModel(search)
     if instance.nodes > 1:
         tree.keep_leaves_apart()
-        tree.solve_with_products(tree.reach_by_hops(tree.product))
+        tree.solve_on_cpsat(tree.reach_by_hops(tree.product))

@@ -24,6 +24,7 @@ class PaperModel(TreeModel):
 
     def __init__(self, search: Search, *, in_hops: bool = True) -> None:
         super().__init__(search)
+        self.require_memory(self.nodes**2 // 10)
         graph, (self.a, self.b) = self.graph, np.triu_indices(self.nodes, 1)
         search.refuse({"links of different lengths": in_hops and not has_equal_lengths(graph)})
         self.pair = np.zeros((self.nodes, self.nodes), np.int64)
@@ -33,10 +34,8 @@ class PaperModel(TreeModel):
         self.products: list[tuple[Linear, Linear, Linear]] = []
 
     def require_memory(self, nonzeros: int) -> None:
-        free = psutil.virtual_memory().available
-        self.search.refuse(
-            {"networks whose model would not fit in memory": nonzeros * BYTES_A_NONZERO > free}
-        )
+        too_large = nonzeros * BYTES_A_NONZERO > psutil.virtual_memory().available
+        self.search.refuse({"networks whose model would not fit in memory": too_large})
 
     def joined(self, a: Ints, b: Ints) -> Linear:
         return concatenate([self.chosen, 0])[links_between(self.graph, a, b)]
@@ -71,26 +70,17 @@ class PaperModel(TreeModel):
         self.products.append((self.model.integers(len(one), upper=most), one, other))
         return self.products[-1][0]
 
-    def solve(self, cost: Linear, backend: str) -> None:
+    def solve_on_highs(self, cost: Linear) -> None:
         self.model.minimise(cost)
-        mip, search = self.formulation(backend=backend), self.search
-        if (
-            solve_mip(mip, search, bounded=search.prove, workers=search.workers).infeasible
-            and not search.decisions
-        ):
+        mip = self.formulation(backend="highs")
+        if solve_mip(mip, self.search, bounded=self.search.prove).infeasible and not self.search.decisions:
             raise mip.explain()
 
-    def solve_with_products(self, hops: Linear, only: Constraints | None = None) -> None:
-        """On CP-SAT. With `only` it is one part of the problem, cut off by the best tree so far."""
-        sat, search, model, volumes = (
-            cp_model.CpModel(),
-            self.search,
-            self.model,
-            scale(self.graph.volume, total=2**44),
-        )
-        variables = [
-            sat.new_int_var(int(a), int(b), "") for a, b in zip(model.lower, model.upper, strict=True)
-        ]
+    def solve_on_cpsat(self, hops: Linear, only: Constraints | None = None) -> None:
+        """With `only` it is one part of the problem, cut off by the best tree so far."""
+        sat, search, model = cp_model.CpModel(), self.search, self.model
+        volumes, domains = scale(self.graph.volume, total=2**44), zip(model.lower, model.upper, strict=True)
+        variables = [sat.new_int_var(int(lower), int(upper), "") for lower, upper in domains]
 
         def written(linear: Linear) -> list[Any]:
             terms, first = [variables[column] for column in linear.columns], linear.matrix.indptr.tolist()

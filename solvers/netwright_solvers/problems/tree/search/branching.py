@@ -29,6 +29,9 @@ ROOT, BELOW = (300, 0.1, 0.1, 0.03), (60, 0.2, 0.1, 0.3)
 """For a run of the volume algorithm: its steps, haste and first pace, and the share of the gap that earns another.
 Each further run at the root is twice as long and gentler, which large sparse networks need."""
 
+ROUNDING = 30
+"""After so many steps, the links that were chosen most often are tried as a tree."""
+
 
 def solve(instance: Instance, search: Search, lane: int) -> None:
     graph = search.once(graph_of)
@@ -70,19 +73,18 @@ class Worker:
             offer(self.graph, search, tree)
             if bound >= search.cutoff:
                 break
-            offer(self.graph, search, lightest_tree(self.graph, -mean))
             self._fix(domain, search.cutoff - bound)
             search.spend(self.lagrangian.work + 1e-3 + 5e-6 * np.count_nonzero(domain))
             if FREE in domain and bound - before <= enough * (search.best - before):
                 without, link = domain.copy(), np.where(domain == FREE, load * (1 - mean), -1).argmax()
                 without[link], domain[link] = OUT, IN
                 return Expansion([(bound, (without, multipliers)), (bound, (domain, multipliers))], 0.0)
-        return Expansion((), 1e-5)
+        return Expansion([(bound, node)] if search.over else [], 1e-5)
 
     def _ascend(self, ascent: Ascent, domain: Any, steps: int, haste: float, at_root: bool) -> Floats:
         """Improve the multipliers. Gives how often each link was chosen, and how many pairs of roots it parted."""
         search, lagrangian, means = self.search, self.lagrangian, np.zeros((2, len(domain)))
-        for _ in range(steps):
+        for done in range(1, steps + 1):
             bound, tree, subgradient = lagrangian.solve(ascent.trial, domain)
             rising = step(ascent, bound, subgradient, 1.002 * search.best, haste)
             near, blend = lagrangian.near[tree].sum(axis=1), ascent.state[BLEND]
@@ -92,6 +94,8 @@ class Worker:
             if at_root:  # What was fixed out is no better than the cutoff.
                 offer(self.graph, search, tree)
                 search.prove(min(bound, search.cutoff))
+            if done % ROUNDING == 0:
+                offer(self.graph, search, lightest_tree(self.graph, -means[0]))
             search.spend(lagrangian.work)
             if not rising or search.over or ascent.state[BOUND] >= search.cutoff:
                 break

@@ -45,9 +45,8 @@ def improve(instance: Instance, search: Search, lane: int, rounds: int | None = 
     if not search.over:
         walk = _Walk(search)
         moves = int(MOVES_A_NODE * instance.nodes / (1 - 0.8 * walk.trades))
-        anneal(
-            walk, Schedule(moves=moves, hottest=HOTTEST, coldest=COLDEST), search, lane=lane, rounds=rounds
-        )
+        schedule = Schedule(moves=moves, hottest=HOTTEST, coldest=COLDEST)
+        anneal(walk, schedule, search, lane=lane, rounds=rounds)
 
 
 def any_tree(instance: Instance, search: Search) -> None:
@@ -88,10 +87,8 @@ class _Walk:
         setting = temperature * self.unit, penalty * self.unit, self.trades
         feasible = metropolis(graph, self.tallies, rng, self.trees, moves, setting)
         offer(graph, self.search, self.trees[1])
-        return Slice(
-            5e-5 + 1.5e-9 * (moves + 2) * (len(graph.row) + 4 * len(graph.volume) + 40 * graph.nodes),
-            feasible,
-        )
+        steps = (moves + 2) * (len(graph.row) + 4 * len(graph.volume) + 40 * graph.nodes)
+        return Slice(5e-5 + 1.5e-9 * steps, feasible)
 
 
 def _starts(instance: Instance, search: Search) -> list[Ints]:

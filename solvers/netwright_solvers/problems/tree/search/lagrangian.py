@@ -46,10 +46,9 @@ class Lagrangian:
         limit, scale = np.r_[tallies.most, -tallies.least], SIDE_SCALE / np.tile(tallies.unit, 2)
         self.rows = (sparse.vstack([rows, -rows]) * scale[:, None]).tocsr()[np.isfinite(limit)]
         self.columns, self.limit = self.rows.T, (limit * scale)[np.isfinite(limit)]
-        self.sent, self.near = (
-            np.zeros((links, len(self.roots))),
-            np.zeros((links, len(self.roots)), np.bool_),
-        )
+        self.sent = np.zeros((links, len(self.roots)))
+        self.near = np.zeros(self.sent.shape, np.bool_)
+        """By link and root: what it sent in the last flow, and whether it lay on the side of the link's source."""
         self.cost, self.work = np.zeros(links), 0.0
         """Each link's cost in the last subproblem, or a bound on it; and the seconds that this took."""
 
@@ -92,9 +91,8 @@ def _kruskal(
     for link in range(links):
         if domain[link] != OUT:
             cost[link] = extra[link] + _paid(entry[graph.source[link]], entry[graph.target[link]], sent[link])
-            size = push(
-                keys, items, size, -math.inf if domain[link] == IN or exact else cost[link], link + links
-            )
+            key = -math.inf if domain[link] == IN or exact else cost[link]
+            size = push(keys, items, size, key, link + links)
     while size and joined < graph.nodes:
         link, stale = items[0] % links, items[0] >= links
         size, a, b = pop(keys, items, size), graph.source[link], graph.target[link]

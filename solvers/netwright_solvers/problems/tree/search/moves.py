@@ -35,17 +35,12 @@ def degrees_and_rules(graph: Graph, search: Search) -> Tallies:
     """A row for each node's degree, and then those of the rules."""
     links, link_of = len(graph.row), np.full(len(search.case.instance.length), -1)
     link_of[graph.row] = np.arange(links)
-    rules, nodes = (
-        tallies_of(search.limits, links, {"link.chosen": link_of}),
-        sparse.eye_array(graph.nodes).tocsr(),
-    )
+    rules, nodes = tallies_of(search.limits, links, {"link.chosen": link_of}), graph.nodes
     weights = sparse.csr_array((rules.weight, rules.row, rules.first), (links, len(rules.unit)))
-    both = sparse.hstack([nodes[graph.source] + nodes[graph.target], weights], format="csr")
-    entries, unit = (
-        (both.indptr.astype(np.int64), both.indices.astype(np.int64), both.data),
-        np.r_[np.ones(graph.nodes), rules.unit],
-    )
-    return Tallies(*entries, np.r_[graph.least, rules.least], np.r_[graph.most, rules.most], unit, 0 * unit)
+    ends, unit = sparse.eye_array(nodes, format="csr"), np.r_[np.ones(nodes), rules.unit]
+    both = sparse.hstack([ends[graph.source] + ends[graph.target], weights], format="csr")
+    least, most = np.r_[graph.least, rules.least], np.r_[graph.most, rules.most]
+    return Tallies(both.indptr.astype(int), both.indices.astype(int), both.data, least, most, unit, 0 * unit)
 
 
 def offer(graph: Graph, search: Search, tree: Ints) -> None:
@@ -54,11 +49,7 @@ def offer(graph: Graph, search: Search, tree: Ints) -> None:
         return
     spans, hung = hang(graph, tree)
     cost, excess = measure(graph, hung) if spans else (math.inf, 0)
-    if (
-        cost < search.best
-        and not excess
-        and ((graph.least <= hung.degree) & (hung.degree <= graph.most)).all()
-    ):
+    if cost < search.best and not excess and (hung.degree.clip(graph.least, graph.most) == hung.degree).all():
         search.offer(plan_of(graph, search, tree), cost)
 
 

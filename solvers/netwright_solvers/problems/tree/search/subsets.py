@@ -24,12 +24,9 @@ SLICE, MOST_SECONDS = 256, 10
 
 
 def solve(instance: Instance, search: Search) -> None:
-    graph = search.once(graph_of)
+    graph, nodes = search.once(graph_of), instance.nodes
     # How many children to count at each node; 0 where any number will do.
-    nodes, counted = (
-        graph.nodes,
-        np.where((graph.least <= 1) & (graph.most >= graph.nodes - 1), 0, graph.most),
-    )
+    counted = np.where((graph.least <= 1) & (graph.most >= nodes - 1), 0, graph.most)
     seconds = 1e-9 * 3.0 ** min(nodes - 2, 100) * counted.clip(1).sum()
     if seconds > MOST_SECONDS or is_exact(graph):
         return
@@ -48,13 +45,12 @@ def solve(instance: Instance, search: Search) -> None:
     first = np.r_[0, np.cumsum(counted + 1)]
     forest, hanging = np.full((first[-1], len(cut)), math.inf), np.full((nodes, len(cut)), math.inf)
     head, children = np.zeros(hanging.shape, np.int8), np.zeros(hanging.shape, np.int8)
+    by_node, tables = (tied, graph.least, counted, first), (forest, hanging, head, children)
     for start in range(1, len(cut), SLICE):
         if search.over:
             return
         stop = min(start + SLICE, len(cut))
-        _fill(
-            start, stop, length, cut, (tied, graph.least, counted, first), (forest, hanging, head, children)
-        )
+        _fill(start, stop, length, cut, by_node, tables)
         search.spend(seconds * (2.0 ** np.bitwise_count(every[start:stop])).sum() / 3 ** (nodes - 1))
 
     root, everything = nodes - 1, len(cut) - 1

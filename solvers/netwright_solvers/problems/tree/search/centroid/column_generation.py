@@ -37,30 +37,21 @@ TAILING_OFF = 3e-4
 
 def solve(instance: Instance, search: Search) -> None:
     graph = search.once(graphs.graph_of)
-    if (
-        not search.over
-        and _fits(graph)
-        and graphs.has_equal_lengths(graph, NEARLY_EQUAL)
-        and graph.length.all()
-    ):
+    if not search.over and _fits(graph, NEARLY_EQUAL):
         Centroids(graph, search).solve()
 
 
 def is_exact(graph: graphs.Graph) -> bool:
     """Whether it leaves nothing out of this graph but the diameter."""
-    return (
-        graphs.has_equal_lengths(graph)
-        and graphs.is_complete(graph)
-        and not graph.forced.any()
-        and _fits(graph)
-    )
+    return graphs.is_complete(graph) and not graph.forced.any() and _fits(graph, 0)
 
 
-def _fits(graph: graphs.Graph) -> bool:
+def _fits(graph: graphs.Graph, spread: float) -> bool:
     degree = graphs.exact_degrees(graph)
     if degree is None or not 1 < (degree > 1).sum() <= 16 or (degree == 1).sum() > 23:
         return False
-    return bool(len(graph.volume) and counts(degree)[1].sum() <= MOST_BRANCHES)
+    in_hops = graphs.has_equal_lengths(graph, spread) and graph.length.all() and len(graph.volume)
+    return bool(in_hops and counts(degree)[1].sum() <= MOST_BRANCHES)
 
 
 class Centroids:
@@ -132,9 +123,8 @@ class Centroids:
             self.box[centroid] *= 1.5
         elif round_ > 1 and gain <= 0:
             self.box[centroid] = max(0.8 * self.box[centroid], LEAST_BOX * VOLUME / len(self.order))
-        return bool(
-            master > self.bounds[centroid] * (1 + TAILING_OFF) or (held_back and gain > TAILING_OFF * before)
-        )
+        promising = master > self.bounds[centroid] * (1 + TAILING_OFF)
+        return bool(promising or (held_back and gain > TAILING_OFF * before))
 
     def _add_columns(self, group: int, room: float, most: int) -> float:
         """Cost the group's branches that look cheapest below `room`. Gives a bound on all of its branches."""
@@ -161,9 +151,8 @@ class Centroids:
         solution = LinearProgramme(model, "glop").solve()
         assert solution
         self.search.spend(solution.work + 2e-3)
-        return (
-            -solution.values[: self.leaves] / scale
-        ).round(), self.weight.sum() + solution.objective / scale
+        duals = -solution.values[: self.leaves] / scale
+        return duals.round(), self.weight.sum() + solution.objective / scale
 
     def _look_below(self, centroid: int, limit: float) -> bool:
         """Find the centroid's best tree if it costs less than the limit, or else raise its bound to the limit."""
@@ -199,7 +188,6 @@ class Centroids:
 
     def _offer(self, centroid: int, chosen: list[int]) -> None:
         pairs = [pair for branch in chosen for pair in self.branches.pairs_in(branch, centroid)]
-        pairs += [
-            (centroid, leaf) for leaf in sorted(set(range(self.leaves)) - {child for _, child in pairs})
-        ]
+        hung = {child for _, child in pairs}
+        pairs += [(centroid, leaf) for leaf in range(self.leaves) if leaf not in hung]
         offer(self.graph, self.search, graphs.links_between(self.graph, *self.order[np.array(pairs)].T))
