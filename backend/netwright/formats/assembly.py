@@ -168,6 +168,8 @@ def _fill_defaults(columns: dict[str, list[Any]], kind: Kind, context: Context, 
         ):
             context.faults.append(Message(f"a {kind}'s {name} cannot have a default.", option=option))
             continue
+        if (kind, name) == ("link", "duration") and isinstance(value, str):
+            value = quantities.default_duration(value, columns, rows)
         if isinstance(value, str) and broad is None:
             value = cells.infer([value], ".").get(value, value)
         elif isinstance(value, str) and broad and broad != "text":

@@ -67,7 +67,10 @@ def _read(sources: list[Source], nodes: Source | None, demands: Source | None, c
     _warn_of_idle_options(context)
     report = finish(sheets, [], context)
     if not len(report.network.nodes):
-        raise InputError(f"There are no nodes or links in {listing(context.guesses)}.")
+        fact = f"There are no nodes or links in {listing(context.guesses)}."
+        raise InputError(
+            fact, *context.warnings[:-1]
+        )  # They say why; the last says only that there are no links.
     return report
 
 

@@ -37,6 +37,8 @@ def said(network):
         ("Dir", ["1.0", "0.0", "-1.0"], "> = <"),
         ("directionality", ["inDirection", "in opposite direction", "bothDirections"], "> < ="),
         ("direction", ["Forward", "two-way", "BA"], "> = <"),
+        ("Direction", ["A to B", "<-", "<->"], "> < ="),
+        ("Two-way", ["yes", "no"], "= >"),
         ("direction", ["N", "southbound"], "= ="),
     ],
 )
@@ -54,6 +56,17 @@ def test_a_guess_or_an_unknown_code_for_direction_is_said(save, faults):
     assert "that column is not used" in said(read(save(table("direction", "1", "2"))))
     assert 'oneway is "2"; it must be yes or forward' in faults(save(table("oneway", "1", "2")))
     assert read(save(table("direction", "N", "S"))).warnings == ()
+
+
+def test_t_and_f_are_flags_in_a_table_whose_other_flags_are_written_so(save):
+    text = "from,to,oneway,{}\na,b,T,T\nb,c,F,F\n"
+    assert read(save(text.format("candidate"))).links.directed.tolist() == [True, False]
+    assert read(save(text.format("bridge"))).links.directed.tolist() == [True, True]
+
+
+def test_a_default_duration_may_have_its_own_unit(save):
+    links = read(save(table("Duration (years)", 2, "")), defaults={"link.duration": "6 months"}).links
+    assert links.columns == {"duration": [2, 6], "duration_unit": ["years", "months"]}
 
 
 def test_an_undirected_graph_follows_its_codes(save):
@@ -137,6 +150,7 @@ def test_an_amount_of_money_reads_exactly(save, cents, way):
     ("header", "cells", "values"),
     [
         ("cost", ["$1,200", "$ -", "$2bn"], [1200, 0, 2e9]),
+        ("cost", ["1.200,- €", "3.400 €"], [1200, 3400]),
         ("Cost ($m)", ["3", "$500k", "1.1 M"], [3, 0.5, 1.1]),
         ("length", ["2.5 km", "300 m"], [2.5, 0.3]),
         ("capacity", ["10 Gbps", "100 Mbps", "unlimited"], [10, 0.1, float("inf")]),

@@ -261,6 +261,8 @@ def test_an_extract_may_be_clipped_edited_or_barred(save, faults):
     )
     assert read(save(osm(([-1, -2], road), nodes=[-1, -2]))).nodes.ids == ["-2", "-1"]
     assert read(save(osm(([1, 2, 3], road), barrier=2))).nodes.columns["through"] == [None, False, None]
+    edited = osm(([1, 2], road), ([2, 3], road)).replace('<way id="1"', '<way action="delete" id="1"')
+    assert read(save(edited.replace(' version="0.6"', ""))).links.ids == ["2.1"]
     assert "no road that a lorry may use" in faults(save(osm(([1, 2], {"highway": "path"}))))
     assert "cannot be read" in faults(save(TOWN[:-40]))
     assert "cannot be read" in faults(save(TOWN.replace("<osm", '<!DOCTYPE osm [<!ENTITY a "b">]><osm')))

@@ -55,16 +55,12 @@ def read(file: File, context: Context) -> list[Sheet]:
     if binary := pbf.is_pbf(file.data):
         pbf.check_blocks(file)
     try:
-        data = (
-            file.data.decode(marked).encode()
-            if (marked := not binary and marked_encoding(file.data))
-            else file.data
-        )
-        data = re.sub(rb"\A<\?xml[^>]*>", b"", data) if marked else data
+        data = file.data if binary else _plain_xml(file.data)
         buffer, located = osmium.io.FileBuffer(data, "pbf" if binary else "osm"), binary or b"<node" in data
-        ways = _ways(file.name, buffer, layer, located, context)
+        deleted = set() if binary else _deleted(data)
+        ways = _ways(file.name, _objects(buffer, located), layer, set(deleted), context)
         if not ways.sizes and not asked:
-            ways = _ways(file.name, buffer, layer := "railways", located, context)
+            ways = _ways(file.name, _objects(buffer, located), layer := "railways", deleted, context)
         ids, points = _places(ways, buffer)
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError(
@@ -91,6 +87,22 @@ def read(file: File, context: Context) -> list[Sheet]:
     return _sheets(file.name, ways, ids, points, context)
 
 
+def _plain_xml(data: bytes) -> bytes:
+    """With no byte-order mark, and with the version that Osmium insists on."""
+    if marked := marked_encoding(data):
+        data = re.sub(rb"\A<\?xml[^>]*>", b"", data.decode(marked).encode())
+    return (
+        re.sub(rb"<osm\b(?![^<>]*\bversion\s*=)", b'<osm version="0.6"', data[:4096], count=1) + data[4096:]
+    )
+
+
+def _deleted(xml: bytes) -> set[int]:
+    """JOSM keeps the ways that its user has deleted, and marks them."""
+    tags = re.findall(rb"<way\s[^<>]*>", xml) if b"delete" in xml else ()
+    marked = (tag for tag in tags if re.search(rb"\saction=.delete", tag))
+    return {int(id_) for tag in marked for id_ in re.findall(rb"\sid=.(-?[0-9]{1,18})", tag)}
+
+
 def _objects(buffer: Any, located: bool) -> Iterator[Any]:
     """Overpass may write the coordinates on the ways themselves, and then there are no nodes to look up."""
     objects = osmium.FileProcessor(buffer, osmium.osm.NODE | osmium.osm.WAY)
@@ -98,10 +110,11 @@ def _objects(buffer: Any, located: bool) -> Iterator[Any]:
     return iter(objects.with_filter(osmium.filter.KeyFilter("barrier", *LAYERS.values())))
 
 
-def _ways(file: str, buffer: Any, layer: str, located: bool, context: Context) -> Ways:
-    ways, seen = Ways(Records(file)), set()
+def _ways(file: str, objects: Iterator[Any], layer: str, seen: set[int], context: Context) -> Ways:
+    """Without the ways in `seen`, since extracts that were joined may have a way twice."""
+    ways = Ways(Records(file))
     describe = osm_tags.road if layer == "roads" else osm_tags.railway
-    for item in _objects(buffer, located):
+    for item in objects:
         if item.is_node():
             if layer == "roads" and "barrier" in item.tags and osm_tags.blocks_lorries(dict(item.tags)):
                 ways.barriers.add(item.id)

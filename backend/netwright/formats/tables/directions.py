@@ -21,9 +21,10 @@ class Way(Enum):
 
 
 WORDS = {
-    Way.FORWARD: "ft ab forward forwards fwd with along oneway 1way directed indirection positive",
-    Way.BACKWARD: "-1 tf ba backward backwards bwd reverse reversed against opposite inoppositedirection negative",
-    Way.BOTH: "b tw both bothways bothdirections twoway 2way bidirectional undirected",
+    Way.FORWARD: "ft ab atob -> → forward forwards fwd with along oneway 1way directed indirection positive",
+    Way.BACKWARD: "-1 tf ba btoa <- ← backward backwards bwd reverse reversed "
+    " against opposite inoppositedirection negative",
+    Way.BOTH: "b tw <-> ↔ both bothways bothdirections twoway 2way bidirectional undirected",
     Way.BY_TURNS: "reversible alternating yesno noyes truefalse falsetrue",
     Way.CLOSED: "nv closed",
 }
@@ -36,6 +37,8 @@ FROM_AND_TO = {"f": Way.FORWARD, "t": Way.BACKWARD}
 FLAGS = ("directed", "isdirected")
 """Under these headers, T and F are true and false."""
 SURE = (*FLAGS, "oneway", "isoneway")
+INVERSE = ("twoway", "istwoway", "bidirectional", "isbidirectional", "bothways", "undirected")
+"""Under these, true means two-way."""
 LIKELY = (
     "direction", "dir", "dirflag", "dirtravel", "traveldir", "traveldirection", "directionoftravel", "trafdir",
     "trafficdirection", "directionality", "onewaydir",
@@ -52,12 +55,12 @@ def read_directions(sheet: Sheet, context: Context) -> None:
         for name, values in sheet.columns.items()
         if values.count(None) < len(values)
     }
-    names = [by_key[known] for known in (*SURE, *LIKELY) if known in by_key]
+    names = [by_key[known] for known in (*SURE, *INVERSE, *LIKELY) if known in by_key]
     if not names:
         return
     name, header = names[0], sheet.headers[names[0]]
     words = _words(sheet.columns[name])
-    codes = _convention(header, set(words))
+    codes = _convention(header, set(words), _has_lettered_flags(sheet))
     if unknown := [row for row, word in enumerate(words) if word and word not in codes]:
         _not_understood(sheet, name, words, unknown, context)
         return
@@ -91,13 +94,17 @@ def _words(values: list[Any]) -> list[str]:
     return [plain[text] for text in texts]
 
 
-def _convention(header: str, words: set[str]) -> dict[str, Way]:
+def _has_lettered_flags(sheet: Sheet) -> bool:
+    """Whether `candidate` is T and F, as R writes flags. A road map's `bridge` is, too, and proves nothing."""
+    return {as_text(v) for v in sheet.columns.get("candidate", ()) if v is not None} == {"T", "F"}
+
+
+def _convention(header: str, words: set[str], lettered_flags: bool) -> dict[str, Way]:
     """Geofabrik's and HERE's F and T are from and to. Beside those, or Esri's FT and TF, N is no travel."""
-    lettered = (
-        words <= {"", "f", "t", "b", "n"}
-        and words & {"f", "t"}
-        and (key(header) not in FLAGS or "b" in words)
-    )
+    if key(header) in INVERSE:
+        return dict.fromkeys(YES, Way.BOTH) | dict.fromkeys(NO, Way.FORWARD)
+    flags = (key(header) in FLAGS or lettered_flags) and "b" not in words
+    lettered = words <= {"", "f", "t", "b", "n"} and words & {"f", "t"} and not flags
     closed = {"n": Way.CLOSED} if lettered or (words & {"ft", "tf"} and "y" not in words) else {}
     return CODES | closed | (FROM_AND_TO if lettered else {})
 
@@ -125,7 +132,7 @@ def _tell(
     ways: list[Way | None],
     context: Context,
 ) -> None:
-    if codes["f"] is Way.FORWARD and "b" not in words:
+    if codes["t"] is Way.BACKWARD and "b" not in words:
         fact = f'in "{header}", F was read as one-way along the link and T as one-way against it, as on road maps.'
         context.warn(sheet.file, Message(fact, advice="If they mean false and true, write those words."))
     elif key(header) in LIKELY and words & {"1", "-1"}:

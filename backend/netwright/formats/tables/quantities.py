@@ -49,13 +49,8 @@ def _money(sheet: Sheet, name: str, texts: list[str], context: Context) -> dict[
         if match := units.MONEY.fullmatch(re.sub(r"\s[-–]$", "0", text)):  # Accountants write 0 as a dash.
             written, numeral = match["before"] or match["after"], match["numeral"]
             currencies.setdefault(units.currency(written), written)
-            if (
-                units.currency(match["before"]) in ("$", "£")
-                and re.fullmatch(r"[1-9]\d{0,2},\d{3}", numeral)
-                and context.options.decimal != ","
-                and sheet.separator != ";"
-            ):
-                numeral = numeral.replace(",", "")
+            if _marks_thousands(match, sheet, context):
+                numeral = re.sub(r"[.,]", "", numeral)
             factor = units.SCALES[match["scale"].lower()] / own_scale if match["scale"] else Decimal(1)
             read[text] = "-" * bool(match["minus"] or match["inner"]) + numeral, factor
     header = sheet.headers[name]
@@ -72,6 +67,18 @@ def _money(sheet: Sheet, name: str, texts: list[str], context: Context) -> dict[
     if big and bare:
         context.warn(sheet.file, f'{header} has both "{big}" and "{bare}"; each was taken as it is written.')
     return read
+
+
+def _marks_thousands(match: re.Match[str], sheet: Sheet, context: Context) -> bool:
+    """Whether the only mark in `$1,200`, `1.200 €` or `1.200,-` is no decimal one, as the amount's own style shows."""
+    mark = re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", match["numeral"])
+    if not mark or mark[1] == context.options.decimal:
+        return False
+    if match["whole"] or context.options.decimal:
+        return True
+    if mark[1] == ",":
+        return units.currency(match["before"]) in ("$", "£") and sheet.separator != ";"
+    return units.currency(match["after"]) == "€" and not match["scale"]
 
 
 def _measures(sheet: Sheet, name: str, texts: list[str], context: Context) -> dict[str, tuple[str, Decimal]]:
@@ -116,6 +123,17 @@ def _durations(sheet: Sheet, texts: list[str], context: Context) -> None:
     if bare and not _duration_unit(sheet, context):
         fact = f'{sheet.headers["duration"]} has both "{next(iter(read))}" and "{bare}", which is taken as periods.'
         context.warn(sheet.file, Message(fact, advice="Give every duration its unit."))
+
+
+def default_duration(text: str, columns: dict[str, Column], rows: int) -> float | str:
+    """The number in a default such as `6 months`, whose unit goes to the rows without a duration."""
+    try:
+        number, unit = parse_duration(text)
+    except ValueError:
+        return text
+    given, own = (columns.get(name) or [None] * rows for name in ("duration", "duration_unit"))
+    columns["duration_unit"] = [unit if value is None else old for value, old in zip(given, own, strict=True)]
+    return int(number) if number.denominator == 1 else float(number)
 
 
 def _duration_unit(sheet: Sheet, context: Context) -> str | None:

@@ -51,7 +51,7 @@ CURRENCY = (
 SCALE = "|".join(sorted((word for word in SCALES if word.isalpha()), key=len, reverse=True))
 NUMERAL = rf"[0-9.,][0-9.,{GAPS}]{{0,40}}?"
 MONEY = re.compile(
-    rf"(?i)(?P<minus>[-−(])?\s?(?P<before>{CURRENCY})?\.?\s{{0,20}}(?P<inner>[-−(])?(?P<numeral>{NUMERAL})(?:[.,][-–])?"
+    rf"(?i)(?P<minus>[-−(])?\s?(?P<before>{CURRENCY})?\.?\s{{0,20}}(?P<inner>[-−(])?(?P<numeral>{NUMERAL})(?P<whole>[.,][-–])?"
     rf"\s?(?:(?P<scale>{SCALE})\.?)?\s?(?P<after>{CURRENCY})?\)?"
 )
 MONEY_UNIT = re.compile(
