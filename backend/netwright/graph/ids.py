@@ -41,9 +41,9 @@ def name_by_ends(tx: Tx, network: str, kind: Kind, items: list[Found], *, writab
     for element, values in items:
         if values["id"] is None:
             groups.setdefault(f"{values['source']}>{values['target']}", []).append((element, values))
-    if not groups:
-        return
     known: dict[str, list[Entry]] = recall(tx, network, f"{kind}_names") or {}
+    if not groups and not known:
+        return
     given = {values["id"] for _, values in items}
     ignored, marks = not_content(kind), {plan_property(problem) for problem in problems()}
     decided = {element for element, values in items if not marks.isdisjoint(values)}
@@ -57,9 +57,7 @@ def name_by_ends(tx: Tx, network: str, kind: Kind, items: list[Found], *, writab
             Row(content_of(values, ignored), element, True, published and element not in decided)
             for element, values in group
         ]
-        now[ends] = _entries(
-            ends, [entry for entry in known.get(ends, ()) if entry[0] not in given], rows, given
-        )
+        now[ends] = _entries(ends, known.get(ends, []), rows, given)
         for (_, values), entry in zip(group, now[ends], strict=False):
             values["id"] = entry[0]
     if writable and now != known:
@@ -68,12 +66,13 @@ def name_by_ends(tx: Tx, network: str, kind: Kind, items: list[Found], *, writab
 
 def _entries(ends: str, known: list[Entry], rows: list[Row], given: set[str]) -> list[Entry]:
     """One for each row, in their order; then those that are gone."""
-    if [entry[1:] for entry in known] == [[row.hint, row.content] for row in rows]:
+    free = [entry for entry in known if entry[0] not in given]  # An import can make a name a row's own id.
+    if len(free) == len(known) and [entry[1:] for entry in known] == [
+        [row.hint, row.content] for row in rows
+    ]:
         return known
-    live, retired = [entry for entry in known if entry[1]], [entry for entry in known if not entry[1]]
-    pairs = pair_up(_rows(live), rows, _rows(retired))
-    old = {entry[0]: entry for entry in live + retired}
-    names = list(old)
+    live, retired = [entry for entry in free if entry[1]], [entry for entry in free if not entry[1]]
+    pairs, names = pair_up(_rows(live), rows, _rows(retired)), [entry[0] for entry in live + retired]
     numbered = (ends if number == 1 else f"{ends}#{number}" for number in count(1))
     unused = (name for name in numbered if name not in names and name not in given)
     entries = [
@@ -81,7 +80,7 @@ def _entries(ends: str, known: list[Entry], rows: list[Row], given: set[str]) ->
         for place, row in enumerate(rows)
     ]
     in_use = {entry[0] for entry in entries}
-    return entries + [[name, None, entry[2]] for name, entry in old.items() if name not in in_use]
+    return entries + [[name, None, content] for name, _, content in known if name not in in_use]
 
 
 def _rows(entries: list[Entry]) -> list[Row]:

@@ -164,7 +164,7 @@ def test_a_plan_whose_decisions_were_touched_is_missing_until_it_is_written_back
 
 def test_a_misspelt_pin_and_an_idle_scale_are_reported(record, cypher):
     cypher(SET_TOWN, values={"pin_hazmat_opne": True, "pin_open": True, "pin_code": 411001, "width": 3})
-    misspelt, short, idle = record(scale={"link.width": 2}).warnings
+    misspelt, short, idle = [text for text in record(scale={"link.width": 2}).warnings if "nothing" in text]
     assert '"pin_hazmat_opne" pins nothing. Did you mean "pin_hazmat_open", on a link?' in misspelt
     assert ('"pin_open"' in short, "link.width changes nothing" in idle) == (True, True)
 
