@@ -1,70 +1,67 @@
-"""The search alone, without the annealing whose plans would hide a bound that is too high."""
+"""The trees alone, without the annealing whose plans would hide a bound that is too high."""
 
 import math
 
+import numpy as np
 import pytest
 
-from netwright_solvers.core.replay import Case
-from netwright_solvers.problems.hazmat.bounding import Bounder
-from netwright_solvers.problems.hazmat.definition import PROBLEM
-from netwright_solvers.problems.hazmat.graph import CLOSED, OPEN, roads_of
-from tests.solvers.hazmat.brute_force import mixture, network_of, objectives, random_case
+from netwright_solvers.problems.hazmat.graph import CLOSED, OPEN
+from netwright_solvers.problems.hazmat.search import few_bans
+from netwright_solvers.problems.hazmat.search.bounding import Bounder
+from netwright_solvers.problems.hazmat.search.plans import Plans
+from tests.solvers import agreement
+from tests.solvers.hazmat.brute_force import OPTIONS, mixture, network_of, objectives, random_case
+from tests.solvers.rules import with_random_rules
+from tests.support import case_of, search_on
 
 
-class Record:
-    """Takes the place of `Plans`, and values what it is offered by brute force."""
-
-    def __init__(self, case, known):
-        self.roads = roads_of(Case.of(PROBLEM, network_of(case), {}).instance)
-        self.least, self._known = max(known.values()) + 1, known
-
-    def offer(self, is_open):
-        closed = sum(1 << link for link, flag in enumerate(is_open) if not flag)
-        self.least = min(self.least, self._known.get(closed, math.inf))
-
-
-def check_search(case, tight, **switches):
-    """It finds an optimum, even under a `tight` cutoff, and no node's bound is above a plan inside it."""
-    if not (known := objectives(case)):
-        return
-    optimum, record = min(known.values()), Record(case, known)
-    bounder = Bounder(record, **switches)
-    waiting = [bounder.root()]
-    while waiting:
-        node, cutoff = waiting.pop(), min(record.least - 0.5, optimum + 0.5 if tight else math.inf)
-        waiting += bounder.branch(node, cutoff)
-        closed, opened = (sum(1 << int(e) for e in (node.state == s).nonzero()[0]) for s in (CLOSED, OPEN))
-        inside = [value for bans, value in known.items() if bans & closed == closed and not bans & opened]
-        assert min(node.bound, cutoff) <= min(inside, default=math.inf) + 1e-9
-    assert record.least == optimum
+def cases(*always):
+    """Each as the search sees it, and with the objective of each of its plans."""
+    for seed in agreement.seeds(40):
+        options = mixture(seed, [*OPTIONS, "classes", "max_detour"]) + list(always)
+        network = network_of(random_case(seed, options, nodes=7, links=10, demands=2 + seed % 7))
+        network = with_random_rules(network, "hazmat", seed) if seed % 3 == 0 else network
+        if known := objectives(network):
+            case = case_of("hazmat", network)
+            plans = Plans(case.instance, search_on(case))
+            yield plans, known
 
 
-@pytest.mark.parametrize(
-    "switches",
-    [
-        {},
-        {"conflicts": False},
-        {"settling": False},
-        {"prices": False},
-        {"series": False},
-        {"width": 1},
-        {"width": 3},
-    ],
-    ids=str,
-)
-def test_search_finds_the_optimum_with_each_device_on_and_off(switches):
-    for seed in range(100, 130):
-        check_search(random_case(seed, mixture(seed), nodes=7, demands=2 + seed % 7), seed % 2, **switches)
+def least_inside(plans, known, state):
+    graph, level = plans.graph, np.array(list(known))
+    is_open = np.concatenate([level[:, graph.signed] <= layer for layer in range(graph.roads.layers)], axis=1)
+    others = np.setdiff1d(np.flatnonzero(graph.instance.fixed_cost == 0), graph.signed)
+    inside = is_open[:, state == OPEN].all(axis=1) & ~is_open[:, state == CLOSED].any(axis=1)
+    if len(graph.signed) + len(others) < level.shape[1]:
+        return math.inf  # A chain with fixed costs has plans that the contracted network lacks.
+    return np.array(list(known.values()))[inside & ~level[:, others].any(axis=1)].min(initial=math.inf)
 
 
-def test_conflicts_and_prices_raise_the_bound():
-    def root_bound(case, **switches):
-        record = Record(case, objectives(case))
-        record.offer = lambda _: None
-        bounder = Bounder(record, settling=False, **switches)
-        bounder.branch(root := bounder.root(), record.least)
-        return root.bound
+@pytest.mark.parametrize("width", [1, 3, 62])
+def test_it_finds_the_optimum_even_under_a_tight_cutoff_and_no_bound_is_above_a_plan(width):
+    for number, (plans, known) in enumerate(cases()):
+        optimum, search, bounder = min(known.values()), plans.search, Bounder(plans, width)
+        waiting = [bounder.root()]
+        while waiting:
+            node, cutoff = (
+                waiting.pop(),
+                min(search.best - 0.5, optimum + 0.5 if number % 2 else bounder.dearest),
+            )
+            waiting += bounder.branch(node, cutoff)
+            assert min(node.bound, cutoff) <= least_inside(plans, known, node.state) + 1e-9
+        assert search.best == optimum
 
-    for options, device in ((["materials"], "conflicts"), (["fixed_cost"], "prices")):
-        cases = [random_case(seed, options) for seed in range(5)]
-        assert sum(map(root_bound, cases)) > sum(root_bound(case, **{device: False}) for case in cases) + 1
+
+@pytest.mark.parametrize("visits", [1, 100])
+def test_the_tree_for_few_bans_finds_the_optimum_and_no_bound_is_above_a_plan(visits, monkeypatch):
+    monkeypatch.setattr(few_bans, "VISITS", visits)
+    monkeypatch.setattr(few_bans, "ROOT", (60, 0.2))
+    monkeypatch.setattr(few_bans.Bounder, "_round", lambda *_: None)
+    for plans, known in cases("max_closed"):
+        optimum, search, bounder = min(known.values()), plans.search, few_bans.Bounder(plans, 0)
+        waiting = [(0, few_bans.root_of(plans))]
+        while waiting:
+            bound, node = waiting.pop()
+            assert bound <= least_inside(plans, known, node.state) + 1e-9
+            waiting += bounder.expand(bound, node, min(search.best - 0.5, optimum + 0.5)).children
+        assert search.best == optimum

@@ -25,11 +25,17 @@ def closing(*ids):
 
 def test_replay_agrees_with_brute_force():
     for seed in range(15):
-        case = random_case(seed, mixture(seed))
-        known, network = objectives(case), network_of(case)
-        for closed in [*list(known)[:: len(known) // 5 + 1], 0b111, 0b10010010]:
-            plan = replay("hazmat", network, closing(*(f"l{e}" for e in range(11) if closed >> e & 1)))
-            assert plan.objective == (pytest.approx(known[closed]) if closed in known else None)
+        network = network_of(random_case(seed, mixture(seed)))
+        known, classes, ids = objectives(network), network.params.get("classes", []), network.links.ids
+        others = [
+            tuple(int(link in closed) for link in range(len(ids))) for closed in ((), (0, 1, 2), (1, 4, 6))
+        ]
+        for level in [*list(known)[:: len(known) // 5 + 1], *others]:
+            links = {
+                id_: {"open": not k, "closed_to": classes[:k]} for id_, k in zip(ids, level, strict=True)
+            }
+            plan = replay("hazmat", network, {"links": links})
+            assert plan.objective == (pytest.approx(known[level]) if level in known else None)
 
 
 def test_decimals_tie_as_typed_and_both_rules_are_reported():
@@ -48,7 +54,15 @@ def test_decimals_tie_as_typed_and_both_rules_are_reported():
 
 def test_summary_sets_the_plan_between_its_baselines():
     plan = replay("hazmat", town(), closing("ab", "ac"))
-    assert plan.links["bypass"] == {"open": True, "load": 2, "unregulated_load": 0, "risk_share": 1}
+    assert plan.links["bypass"] == {
+        "open": True,
+        "closed_to": [],
+        "load": 2,
+        "unregulated_load": 0,
+        "risk_share": 1,
+        "added_risk": 2,
+    }
+    assert (plan.links["bc"]["added_risk"], plan.demands["d1"]["detour_percent"]) == (-6, 100)
     assert plan.demands["d1"]["unregulated_path"] == ["ab", "bc"]
     assert plan.summary["headline"] == "80% less risk than no regulation, with 2 links closed"
     figures = (
@@ -57,8 +71,10 @@ def test_summary_sets_the_plan_between_its_baselines():
         "safest_paths_risk",
         "extra_distance_percent",
         "rerouted_shipments",
+        "longest_detour_percent",
+        "links_with_more_risk",
     )
-    assert [plan.summary[name] for name in figures] == pytest.approx([10, 2, 2, 100, 1])
+    assert [plan.summary[name] for name in figures] == pytest.approx([10, 2, 2, 100, 1, 100, 1])
     assert replay("hazmat", town(), closing("ab")).summary["headline"].startswith("80% more risk")
 
 
@@ -69,6 +85,8 @@ def test_summary_sets_the_plan_between_its_baselines():
         (town(ab={"pin_hazmat_open": True}), ["ab"], {}, 'link "ab" (a – b) is pinned open'),
         (town(ab={"pin_hazmat_open": False}), [], {}, 'link "ab" (a – b) is pinned closed'),
         (town(), ["ab", "ac"], {"max_closed": 1}, "max_closed is 1, but 2 links are closed: ab, ac"),
+        (town(), ["ab", "ac"], {"max_detour": 0.5}, "has a detour of 100%, and max_detour allows 50%"),
+        (town(ac={"max_risk": 17}), ["ab"], {}, '"ac" (a – c) has a risk of 18, and its max_risk is 17'),
     ],
 )
 def test_replay_names_the_rule_that_is_broken(network, closed, params, reason):
@@ -78,7 +96,7 @@ def test_replay_names_the_rule_that_is_broken(network, closed, params, reason):
 SHUT, BACK = {"pin_hazmat_open": False}, {"source": "c", "target": "a", "directed": True}
 
 
-@pytest.mark.parametrize("method", ["auto", "bellman"])
+@pytest.mark.parametrize("method", ["auto", "model", "bellman"])
 @pytest.mark.parametrize(
     ("network", "params", "reason", "culprits"),
     [
@@ -116,7 +134,7 @@ def test_no_plan_is_explained(method, network, params, reason, culprits):
     assert {kind: ids for kind, ids in plan.summary["culprits"].items() if ids} == culprits
 
 
-@pytest.mark.parametrize("method", ["auto", "heuristic", "path-cuts"])
+@pytest.mark.parametrize("method", ["auto", "heuristic", "model", "path-cuts"])
 def test_idle_demands_are_ignored_with_a_warning(method):
     demands = [{"source": "a", "target": "a", "volume": 1}, {"source": "a", "target": "isle", "volume": 0}]
     plan = solve_here("hazmat", town(demands, [{"id": "isle"}], ab={"fixed_cost": 3}), method=method)
@@ -128,8 +146,9 @@ def test_idle_demands_are_ignored_with_a_warning(method):
     )
 
 
-def test_a_lone_node_has_a_plan():
-    plan = solve_here("hazmat", Network.from_rows([], nodes=[{"id": "a"}]))
+@pytest.mark.parametrize("method", ["auto", "model"])
+def test_a_lone_node_has_a_plan(method):
+    plan = solve_here("hazmat", Network.from_rows([], nodes=[{"id": "a"}]), method=method)
     assert (plan.status, plan.objective) == ("optimal", 0)
     assert "no shipments" in plan.warnings[0]
 
@@ -158,3 +177,48 @@ def test_a_material_without_its_own_risk_is_reported():
 def test_bad_numbers_are_refused_by_name(change, fault):
     with pytest.raises(InputError, match=f'Link "ab": {fault}'):
         solve_here("hazmat", town(ab=change))
+
+
+TWO_CLASSES = [{"source": "a", "target": "c", "volume": 1, "material": name} for name in ("acid", "fuel")]
+
+
+def test_a_link_is_closed_to_the_first_classes_and_paid_for_until_it_is_closed_to_all():
+    network = town(TWO_CLASSES, ab={"fixed_cost": 100}, ac={"fixed_cost": 1000})
+    bans = {"links": {"ab": {"closed_to": ["acid"]}, "ac": {"open": False}}}
+    plan = replay("hazmat", network, bans, {"classes": "acid;fuel"})
+    assert (plan.objective, plan.summary["closed_links"]) == (1 + 5 + 100, 2)
+    assert (plan.links["ab"]["open"], plan.links["ac"]["closed_to"]) == (False, ["acid", "fuel"])
+    assert plan.summary["classes"] == [
+        {"class": "acid", "closed_links": 2, "unregulated_risk": 5, "risk": 1},
+        {"class": "fuel", "closed_links": 1, "unregulated_risk": 5, "risk": 5},
+    ]
+    reordered = replay("hazmat", network, bans, {"classes": ["fuel", "acid"]})
+    assert "only to the first few of the classes, which are: fuel, acid" in reordered.explanation
+
+
+@pytest.mark.parametrize(
+    ("demands", "classes", "fault"),
+    [
+        (TWO_CLASSES, ["acid", "Fuel"], 'its material "fuel" is not among the classes. Did you mean "Fuel"'),
+        (TWO_CLASSES, ["acid", "fuel", "acid"], 'it lists "acid" twice'),
+        ([{"source": "a", "target": "c", "volume": 1}], ["acid"], "it has no material"),
+    ],
+)
+def test_each_shipment_needs_one_class(demands, classes, fault):
+    with pytest.raises(InputError, match=fault):
+        solve_here("hazmat", town(demands), {"classes": classes})
+
+
+@pytest.mark.parametrize("method", ["auto", "model"])
+def test_limits_may_be_met_exactly_and_are_explained_where_they_leave_no_plan(method):
+    def solve(params, **changes):
+        return solve_here("hazmat", town(**changes), params, method=method)
+
+    assert [solve({"max_detour": most}).objective for most in (1, 0.9999999)] == [2, 10]
+    assert [solve({}, bypass={"max_risk": most}).objective for most in (2, 1.9999999)] == [2, 10]
+    pinned = solve({"max_detour": 0.5}, ab=SHUT, ac=SHUT)
+    assert (
+        "max_detour allows 50%. Raise it, or open what is pinned closed on its way: ab." in pinned.explanation
+    )
+    capped = solve({"max_detour": 0.5}, ab={"max_risk": 1}, ac={"max_risk": 1})
+    assert (capped.status, capped.summary["culprits"]["links"]) == ("infeasible", ["ab"])

@@ -5,71 +5,68 @@ from typing import Any
 
 import numpy as np
 
-from netwright_solvers.core.errors import count
+from netwright_solvers.core.errors import count, listing
 from netwright_solvers.core.network import describe
 from netwright_solvers.core.replay import Decisions, Evaluation, Infeasible
-from netwright_solvers.core.tables import Flags, Floats
+from netwright_solvers.core.tables import Ints
 from netwright_solvers.core.values import figure
-from netwright_solvers.problems.hazmat.carriers import Choices, OpenRoads, Paths
-from netwright_solvers.problems.hazmat.infeasibility import stranded, too_many_closed
+from netwright_solvers.problems.hazmat.carriers import (
+    OpenRoads,
+    Traffic,
+    choices_under,
+    longest_allowed,
+    unregulated,
+)
+from netwright_solvers.problems.hazmat.infeasibility import check_bans, check_traffic, stranded
 from netwright_solvers.problems.hazmat.instance import Instance
 
 
-class Traffic:
-    """What a choice of paths puts on each link, and costs each demand."""
-
-    def __init__(self, instance: Instance, paths: Paths) -> None:
-        links, demands = len(instance.length), len(instance.volume)
-        row = np.array([row for row, path in paths.items() for _ in path], dtype=np.int64)
-        link = np.array([link for path in paths.values() for link in path], dtype=np.int64)
-        risk = instance.volume[row] * instance.risk[instance.material[row], link]
-
-        def sums(index: Any, values: Any, size: int) -> Floats:
-            return np.bincount(index, values, size).astype(np.float64)
-
-        self.paths = [[instance.network.links.ids[e] for e in paths.get(k, ())] for k in range(demands)]
-        self.load = sums(link, instance.volume[row], links)
-        self.link_risk, self.demand_risk = sums(link, risk, links), sums(row, risk, demands)
-        lengths = sums(row, instance.length[link], demands) * instance.length_unit
-        self.length = [float(f"{length:.15g}") for length in lengths]
-        self.risk, self.distance = math.fsum(risk), float(instance.volume @ lengths)
-
-
 def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
-    is_open = np.array(decisions.links["open"], dtype=np.bool_)
-    _check_rules(instance, is_open)
-    choices = OpenRoads(instance, is_open).choices()
+    _check_classes(instance, decisions)
+    level = instance.levels(decisions)
+    check_bans(instance, level, "closed")
+    choices = choices_under(instance, level)
     if choices.stranded:
-        raise stranded(instance, is_open, "closed")
+        raise stranded(instance, level, choices.stranded, "closed")
     best, worst = Traffic(instance, choices.best), Traffic(instance, choices.worst)
-    traffic = worst if instance.params.ties == "worst" else best
-    every_road = OpenRoads(instance, np.ones_like(is_open))
-    before = Traffic(instance, _taken(instance, every_road.choices()))
-    fixed_cost = math.fsum(instance.fixed_cost[is_open])
+    traffic, before = worst if instance.params.ties == "worst" else best, unregulated(instance)
+    check_traffic(instance, traffic, before, longest_allowed(instance, before))
+    fixed_cost = math.fsum(instance.fixed_cost[level < instance.classes])
+    extra = traffic.length - before.length
+    detour = 100 * extra / before.length.clip(1)
+    added = traffic.link_risk - before.link_risk
+    added[np.abs(added) <= 1e-12 * before.link_risk] = 0
     summary: dict[str, Any] = {
         "unregulated_risk": before.risk,
         "risk": traffic.risk,
-        "safest_paths_risk": every_road.least_risk(),
+        "safest_paths_risk": OpenRoads(instance, level >= 0).least_risk(),
         "risk_best_ties": best.risk,
         "risk_worst_ties": worst.risk,
         "fixed_cost": fixed_cost,
         "unregulated_fixed_cost": math.fsum(instance.fixed_cost),
-        "closed_links": int(np.count_nonzero(~is_open)),
-        "rerouted_shipments": sum(a != b for a, b in zip(traffic.paths, before.paths, strict=True)),
-        "extra_distance_percent": 100 * (traffic.distance / before.distance - 1) if before.distance else 0.0,
+        "closed_links": int(np.count_nonzero(level)),
+        "rerouted_shipments": sum(path != before.paths[row] for row, path in traffic.paths.items()),
+        "extra_distance_percent": 100
+        * float(instance.volume @ extra / (instance.volume @ before.length or 1)),
+        "longest_detour_percent": float(detour.max(initial=0)),
+        "links_with_more_risk": int(np.count_nonzero(added > 0)),
     }
+    if instance.params.classes:
+        summary["classes"] = _by_class(instance, level, traffic, before)
     return Evaluation(
         objective=traffic.risk + fixed_cost,
         links={
-            "open": is_open,
+            **instance.decisions(level).links,
             "load": traffic.load,
             "unregulated_load": before.load,
             "risk_share": traffic.link_risk / (traffic.risk or 1),
+            "added_risk": added,
         },
         demands={
-            "path": traffic.paths,
-            "unregulated_path": before.paths,
-            "length": traffic.length,
+            "path": _ids(instance, traffic),
+            "unregulated_path": _ids(instance, before),
+            "length": [float(f"{length:.15g}") for length in traffic.length * instance.length_unit],
+            "detour_percent": detour,
             "risk": traffic.demand_risk,
             "unregulated_risk": before.demand_risk,
         },
@@ -78,22 +75,32 @@ def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
     )
 
 
-def _taken(instance: Instance, choices: Choices) -> Paths:
-    return choices.worst if instance.params.ties == "worst" else choices.best
+def _ids(instance: Instance, traffic: Traffic) -> list[list[str]]:
+    ids = instance.network.links.ids
+    return [[ids[link] for link in traffic.paths.get(row, ())] for row in range(len(instance.volume))]
 
 
-def _check_rules(instance: Instance, is_open: Flags) -> None:
-    for broken, pinned in (
-        (instance.pinned_open & ~is_open, "open"),
-        (instance.pinned_closed & is_open, "closed"),
-    ):
-        if rows := np.flatnonzero(broken).tolist():
+def _check_classes(instance: Instance, decisions: Decisions) -> None:
+    classes = instance.params.classes
+    for row, names in enumerate(decisions.links.get("closed_to", ())):
+        if names and sorted(names) != sorted(classes[: len(names)]):
             raise Infeasible(
-                f"The {describe(instance.network, 'link', rows[0])} is pinned {pinned}, and the plan has it otherwise.",
-                links=[instance.network.links.ids[row] for row in rows],
+                f"The {describe(instance.network, 'link', row)} is closed to {listing(names)}. A link can be closed "
+                f"only to the first few of the classes, which are: {listing(classes) or 'none'}.",
+                links=[instance.network.links.ids[row]],
             )
-    if instance.params.max_closed is not None and np.count_nonzero(~is_open) > instance.params.max_closed:
-        raise too_many_closed(instance, ~is_open, "closed")
+
+
+def _by_class(instance: Instance, level: Ints, traffic: Traffic, before: Traffic) -> list[dict[str, Any]]:
+    return [
+        {
+            "class": name,
+            "closed_links": int(np.count_nonzero(level > rank)),
+            "unregulated_risk": math.fsum(before.demand_risk[instance.rank == rank]),
+            "risk": math.fsum(traffic.demand_risk[instance.rank == rank]),
+        }
+        for rank, name in enumerate(instance.params.classes)
+    ]
 
 
 def _headline(summary: dict[str, Any]) -> str:

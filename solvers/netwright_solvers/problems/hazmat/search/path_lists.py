@@ -1,4 +1,4 @@
-"""List a shipment's possible paths by rising cost."""
+"""The k cheapest paths of a shipment that no open shortcut undercuts, by A* over labels."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.paths import pop, push, shortest_paths
 from netwright_solvers.problems.hazmat.graph import CLOSED, Roads
-from netwright_solvers.problems.hazmat.parts import NOISE, OTHER, Part
+from netwright_solvers.problems.hazmat.search.domain import NOISE, OTHER, Domain
+from netwright_solvers.problems.hazmat.search.routing import Guides
 
 
 class Labels(NamedTuple):
@@ -24,39 +25,45 @@ class Labels(NamedTuple):
     cost: Floats
     keys: Floats
     items: Ints
-    guide: Ints
-    guide_row: Ints
-    """As in `Routing`."""
+    guides: Guides
 
 
-def labels_for(roads: Roads, guide: Ints, guide_row: Ints) -> Labels:
+def labels_for(roads: Roads, guides: Guides) -> Labels:
     size = 2000 + 4 * len(roads.out.head)
     node, parent, link, length, longest, items = np.empty((6, size), dtype=np.int64)
     risk, cost, keys = np.empty((3, size))
-    return Labels(node, parent, link, length, longest, risk, cost, keys, items, guide, guide_row)
+    return Labels(node, parent, link, length, longest, risk, cost, keys, items, guides)
+
+
+@kernel
+def priced_links(roads: Roads, state: Ints, k: int, price: Floats) -> tuple[Floats, Flags]:
+    """What each link costs shipment k, which is volume × risk plus its `price`; and whether it may use it."""
+    weight, usable, first = np.empty(len(state)), np.empty(len(state), np.bool_), roads.layer[k] * roads.width
+    risk, volume = roads.risk[roads.material[k]], roads.volume[k]
+    for link in range(first, first + roads.width):
+        weight[link], usable[link] = volume * risk[link] + price[link - first], state[link] != CLOSED
+    return weight, usable
 
 
 @kernel
 def list_paths(
-    roads: Roads, part: Part, labels: Labels, k: int, price: Floats, width: int, slack: float
+    roads: Roads, domain: Domain, labels: Labels, k: int, price: Floats, width: int, slack: float
 ) -> None:
     """A* for the `width` cheapest possible paths, as far as they are within `slack` of the first.
 
-    A path costs volume × risk plus the `price` of its links. The cheapest label left prices all other paths.
+    The cheapest label left prices all other paths. A path needs its links open to the later classes too, so it
+    counts as using their layers as well.
     """
-    arcs, lists, (distance, danger) = roads.out, part.lists, part.shortcuts
-    nodes, parent, links, length, longest, risk, cost, keys, items, _, _ = labels
-    guide, target, material = labels.guide[labels.guide_row[k]], roads.target[k], roads.material[k]
-    weight, usable = np.empty(len(price)), np.empty(len(price), np.bool_)
-    for link in range(len(price)):
-        weight[link] = roads.volume[k] * roads.risk[material, link] + price[link]
-        usable[link] = part.state[link] != CLOSED
+    arcs, lists, (distance, danger) = roads.out, domain.lists, domain.shortcuts
+    nodes, parent, links, length, longest, risk, cost, keys, items, guides = labels
+    guide, target, material = guides.distance[guides.to_target[k]], roads.target[k], roads.material[k]
+    weight, usable = priced_links(roads, domain.state, k, price)
     to_go = shortest_paths(roads.back, weight, usable, target, np.inf)[0]
     lists.uses[k].fill(0)
     lists.visits[k].fill(0)
 
     nodes[0], parent[0], length[0], risk[0], cost[0] = roads.source[k], -1, 0, 0.0, 0.0
-    longest[0], keys[0], items[0] = distance[nodes[0], target], to_go[nodes[0]], 0
+    longest[0], keys[0], items[0] = min(distance[nodes[0], target], roads.longest[k]), to_go[nodes[0]], 0
     size, made, found, limit = 1, 1, 0, np.inf
     while size and found < width and keys[0] < limit:
         label = items[0]
@@ -67,9 +74,10 @@ def list_paths(
         if node == target:
             lists.cost[k, found], limit = cost[label], min(limit, cost[label] + slack)
             while label >= 0:
-                lists.visits[k, nodes[label]] |= 1 << found
-                if label:
-                    lists.uses[k, links[label]] |= 1 << found
+                for later in range(roads.layers - roads.layer[k]):
+                    lists.visits[k, nodes[label] + later * (len(to_go) // roads.layers)] |= 1 << found
+                    if label:
+                        lists.uses[k, links[label] + later * roads.width] |= 1 << found
                 label = parent[label]
             found += 1
             continue
@@ -98,14 +106,14 @@ def list_paths(
 
 @kernel
 def refill(
-    roads: Roads, part: Part, labels: Labels, prices: Floats, width: int, slack: float, relisted: Flags
+    roads: Roads, domain: Domain, labels: Labels, prices: Floats, width: int, slack: float, relisted: Flags
 ) -> None:
     """List again for each shipment that has lost most of its list. `prices` has no rows where all are 0."""
-    lists, free = part.lists, np.zeros(len(part.state))
+    lists, free = domain.lists, np.zeros(roads.width)
     for k in range(len(lists.alive)):
         left, paths = 0, lists.alive[k] & ~(1 << OTHER)
         while paths:
             left, paths = left + 1, paths & (paths - 1)
         relisted[k] = len(prices) > 0 or (lists.alive[k] >> OTHER > 0 and 3 * left <= lists.listed[k])
         if relisted[k]:
-            list_paths(roads, part, labels, k, prices[k] if len(prices) else free, width, slack)
+            list_paths(roads, domain, labels, k, prices[k] if len(prices) else free, width, slack)

@@ -1,6 +1,6 @@
-"""A part of the search: links settled as open or closed, and the cheapest paths still possible there.
+"""The domain of a node of the tree: links fixed open or closed, and the cheapest paths still possible there.
 
-A path is impossible if it uses a closed link, or if links that are settled as open undercut a stretch of it.
+A path is impossible if it uses a closed link, or if links that are fixed open undercut a stretch of it.
 Each shipment has a list of up to 62 paths, held as bits: a set of its paths is one integer.
 """
 
@@ -13,6 +13,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.paths import FAR
+from netwright_solvers.engines.tallies import Tallies, propagate
 from netwright_solvers.problems.hazmat.graph import CLOSED, FREE, OPEN, Roads
 
 lowest_bit = cast("Callable[[int], int]", trailing_zeros)
@@ -26,7 +27,7 @@ NOISE = 1e-12
 
 
 class Shortcuts(NamedTuple):
-    """From node to node over the links that are settled as open."""
+    """From node to node over the links that are fixed open."""
 
     distance: Ints
     danger: Floats
@@ -44,20 +45,20 @@ class Lists(NamedTuple):
     """How many paths the list had when it was made."""
 
 
-class Part(NamedTuple):
+class Domain(NamedTuple):
     state: Ints
     shortcuts: Shortcuts
     lists: Lists
 
-    def copy(self) -> "Part":
-        return Part(
+    def copy(self) -> "Domain":
+        return Domain(
             self.state.copy(),
             Shortcuts._make(array.copy() for array in self.shortcuts),
             Lists._make(array.copy() for array in self.lists),
         )
 
 
-def part_with(roads: Roads, state: Ints) -> Part:
+def domain_with(roads: Roads, state: Ints) -> Domain:
     """With no path listed yet."""
     nodes, links, shipments = len(roads.out.first) - 1, len(state), len(roads.source)
     distance = np.full((nodes, nodes), FAR, dtype=np.int64)
@@ -70,29 +71,43 @@ def part_with(roads: Roads, state: Ints) -> Part:
         alive=np.full(shipments, 1 << OTHER, dtype=np.int64),
         listed=np.ones(shipments, dtype=np.int64),
     )
-    part = Part(np.full(links, FREE, dtype=np.int64), shortcuts, lists)
-    settle(roads, part, state)
-    return part
+    domain = Domain(np.full(links, FREE, dtype=np.int64), shortcuts, lists)
+    fix(roads, domain, state)
+    return domain
+
+
+def propagate_bans(roads: Roads, tallies: Tallies, state: Ints) -> bool:
+    """Fix what the rules and the order of the classes demand; False if they cannot be kept."""
+    if roads.layers == 1:
+        return propagate(tallies, state)
+    layers = state.reshape(roads.layers, -1)
+    closed = np.logical_or.accumulate(layers[::-1] == CLOSED)[::-1]
+    if (closed & (layers == OPEN)).any():
+        return False
+    layers[closed] = CLOSED
+    possible = propagate(tallies, state)
+    layers[np.logical_or.accumulate(layers == OPEN)] = OPEN
+    return possible
 
 
 @kernel
-def settle(roads: Roads, part: Part, state: Ints) -> None:
-    """Narrow the part to `state`, and drop the paths that this makes impossible."""
-    lists, opened = part.lists, False
+def fix(roads: Roads, domain: Domain, state: Ints) -> None:
+    """Narrow the domain to `state`, and drop the paths that this makes impossible."""
+    lists, opened = domain.lists, False
     for link in range(len(state)):
-        if state[link] != part.state[link]:
-            part.state[link] = state[link]
+        if state[link] != domain.state[link]:
+            domain.state[link] = state[link]
             opened |= state[link] == OPEN
             for side in range(2):
                 tail, head = roads.ends[link, side, 0], roads.ends[link, side, 1]
                 if state[link] == OPEN and tail >= 0:
-                    add_shortcut(part.shortcuts, tail, head, roads.length[link], roads.risk[:, link])
+                    add_shortcut(domain.shortcuts, tail, head, roads.length[link], roads.risk[:, link])
             for k in range(len(lists.alive) if state[link] == CLOSED else 0):
                 lists.alive[k] &= ~lists.uses[k, link]
     everywhere, stack = np.ones(lists.visits.shape[1], np.bool_), new_stack(roads)
     for k in range(len(lists.alive) if opened else 0):
         lists.alive[k] &= ~undercut(
-            roads, part.shortcuts, lists.uses[k], k, lists.alive[k], everywhere, stack
+            roads, domain.shortcuts, lists.uses[k], k, lists.alive[k], everywhere, stack
         )
 
 
