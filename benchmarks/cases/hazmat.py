@@ -1,11 +1,14 @@
-"""Random shipments on Albany's roads, random networks with fixed costs, and two cities with invented risks."""
+"""Random shipments on Albany's roads, random networks with fixed costs, two cities with invented risks, and streets."""
 
+import math
 import random
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
+from itertools import combinations, pairwise, product
 from pathlib import Path
+
+import networkx as nx
 
 import netwright
 from benchmarks.common import SHARED
@@ -41,6 +44,41 @@ def albany(shipments: int, seed: int) -> Network:
     """On an invented town of the same size where the public data sets are not at hand."""
     roads = netwright.read(SHARED / "benchmarks" / "hazmat" / "albany-25-1") if SHARED else invented_town()
     return with_shipments(roads, roads.nodes.ids, shipments, 100, random.Random(f"{shipments}-{seed}"))
+
+
+def in_districts(roads: Network, districts: int, bans: int) -> Network:
+    """Each node joins the nearest of some random centres, and each link its source's district."""
+    graph = nx.Graph(zip(roads.links.source.tolist(), roads.links.target.tolist(), strict=True))
+    cells = nx.voronoi_cells(graph, random.Random(0).sample(sorted(graph), districts))
+    centre_of = {node: centre for centre, nodes in cells.items() for node in nodes}
+    roads = with_columns(
+        roads, "link", {"district": [centre_of[node] for node in roads.links.source.tolist()]}
+    )
+    return replace(roads, params={"rules": [f"link.closed per district at most {bans}"]})
+
+
+def in_classes(roads: Network, max_detour: float) -> Network:
+    """Three classes, each with half the risk of the one before."""
+    classes, draw, risk = ["toxic", "flammable", "corrosive"], random.Random(0), roads.links.column("risk")
+    risks = {f"risk_{name}": [float(value) / 2**rank for value in risk] for rank, name in enumerate(classes)}
+    roads = with_columns(roads, "demand", {"material": draw.choices(classes, k=len(roads.demands))})
+    return replace(with_columns(roads, "link", risks), params={"classes": classes, "max_detour": max_detour})
+
+
+def streets(side: int, shipments: int) -> Network:
+    """An invented grid of streets, each of several links, with gaps and dead ends. Its centre is crowded."""
+    draw, links = random.Random(0), list[dict[str, object]]()
+    for x, y, (u, v) in product(range(side), range(side), ((1, 0), (0, 1), (0, 0))):
+        if max(x + u, y + v) < side and (u or not x or draw.random() < 0.75):
+            inner = [f"{x}-{y}-{u}{v}-{step}" for step in range(draw.randint(1, 4))]
+            people = draw.lognormvariate(0, 1) / (0.2 + math.hypot(x / side - 0.5, y / side - 0.5))
+            for a, b in pairwise([f"{x}-{y}", *inner, f"{x + u}-{y + v}" if u or v else f"{x}-{y}-end"]):
+                metres = draw.randint(20, 90)
+                links.append(
+                    {"source": a, "target": b, "length": metres, "risk": round(metres * people / 1e4, 6)}
+                )
+    roads = Network.from_rows(links)
+    return with_shipments(roads, roads.nodes.ids, shipments, 100, draw)
 
 
 def random_network(nodes: int, density: float, shipments: int, seed: int) -> Network:
@@ -88,12 +126,15 @@ BASELINES: tuple[str, ...] = (
 
 
 def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
-    if shared is None:
-        return {}
-    return {
-        f"{name.lower()}-{shipments}": (
-            partial(city, shared / "data" / "tntp" / f"{name}_net.tntp", shipments),
-            60,
-        )
-        for name, shipments in (("Anaheim", 200), ("ChicagoSketch", 1000))
+    cases: dict[str, Callable[[], Network]] = {
+        "albany-25-districts": lambda: in_districts(albany(25, 1), 6, 2),
+        "albany-25-five-bans": lambda: replace(albany(25, 1), params={"max_closed": 5}),
+        "albany-25-classes": lambda: in_classes(albany(25, 1), 0.25),
+        "streets-100": partial(streets, 49, 100),
     }
+    if shared:
+        for name, shipments in (("Anaheim", 200), ("ChicagoSketch", 1000)):
+            cases[f"{name.lower()}-{shipments}"] = partial(
+                city, shared / "data" / "tntp" / f"{name}_net.tntp", shipments
+            )
+    return {name: (make, 60) for name, make in cases.items()}

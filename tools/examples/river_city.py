@@ -79,6 +79,10 @@ def streets(rings: list[Ring], dice: random.Random) -> Iterator[tuple[str, str]]
             yield from ((other, name) for other in bank[: 1 + (dice.random() < 0.3)])
 
 
+def district(x: float, y: float) -> str:
+    return f"{'north' if y > 0 else 'south'}-{'east' if x > 0 else 'west'}"
+
+
 def slug(name: str) -> str:
     return name.lower().replace(" ", "-")
 
@@ -107,6 +111,7 @@ def main() -> None:
                 "source": slug(a),
                 "target": slug(b),
                 "name": f"{a} – {b}{' bridge' * ((a, b) in BRIDGES)}",
+                "district": district(*at[b]),
                 "length": length,
                 "risk": round(risk, 6),
                 "risk_petrol": round(risk, 6),
