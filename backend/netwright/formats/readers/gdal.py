@@ -21,7 +21,7 @@ def read_layer(place: str, data: bytes, **options: Any) -> Layer:
                 data, force_2d=True, datetime_as_string=True, **options
             )
             shapes = None if geometry is None else shapely.from_wkb(geometry, on_invalid="ignore")
-    except (RuntimeError, ValueError, OSError, NotImplementedError, pyogrio._err.CPLE_BaseError) as error:
+    except (RuntimeError, ValueError, OSError, IndexError, pyogrio._err.CPLE_BaseError) as error:
         reason = "" if "/vsi" in str(error) else f" ({str(error)[:120].rstrip('.')})"
         raise InputError(f"{place} cannot be read{reason}. Is it whole?") from None
     named = zip(about["fields"], about["dtypes"], fields, strict=True)
