@@ -12,6 +12,7 @@ def test_river_city_is_proven_in_a_child_process():
     assert plan.status == "optimal"
     assert plan.objective == pytest.approx(solve_here("hazmat", network, method="cycle-cuts").objective)
     assert plan.objective < 0.5 * plan.summary["unregulated_risk"]
+    assert plan.summary["closed_links"] <= 12
 
 
 @pytest.mark.parametrize(

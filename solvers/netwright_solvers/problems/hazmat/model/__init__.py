@@ -12,8 +12,8 @@ from netwright_solvers.problems.hazmat.model.separation import Separation
 from netwright_solvers.problems.hazmat.model.trees import MOST_FLOWS, TreeModel
 from netwright_solvers.runtime.search import Search
 
-SECONDS_A_NONZERO = 1e-4
-"""About the least that the model takes where it has flows. With caps on the bans it takes ten times as long."""
+SECONDS_A_NONZERO = {"fixed costs": 2e-5, "free bans": 1e-4, "capped bans": 1e-3}
+"""About the least that the model takes where it has flows. Fixed costs leave carriers few shortcuts."""
 
 
 def nonzeros(instance: Instance) -> int:
@@ -32,11 +32,8 @@ def delay(instance: Instance) -> float:
     """Seconds for the searches first. Only the model keeps ceilings in its bound, and cuts without flows are quick."""
     if np.isfinite(instance.max_risk).any() or not instance.risk.any():
         return 0.0
-    return (
-        SECONDS_A_NONZERO
-        * nonzeros(instance)
-        * (10 if instance.capped and not instance.fixed_cost.any() else 1)
-    )
+    kind = "fixed costs" if instance.fixed_cost.any() else "capped bans" if instance.capped else "free bans"
+    return SECONDS_A_NONZERO[kind] * nonzeros(instance)
 
 
 def formulate(instance: Instance, search: Search) -> Formulation:

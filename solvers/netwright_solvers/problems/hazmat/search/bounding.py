@@ -35,8 +35,8 @@ from netwright_solvers.problems.hazmat.search.plans import Plans
 from netwright_solvers.problems.hazmat.search.routing import reset
 from netwright_solvers.runtime.search import Search
 
-LARGEST_NODE = 10**8
-"""In bytes. Where a node would be larger there is no tree."""
+LARGE_NODE, LARGEST_NODE = 2 * 10**7, 10**8
+"""In bytes. With large nodes a proof is out of reach, so the tree mostly gives way; beyond the largest there is none."""
 
 PRICED_WIDTH = 8
 """Lists of paths with multipliers on their links last for one node only, so they are short."""
@@ -130,6 +130,8 @@ class Bounder:
     def expand(self, bound: float, node: Node, cutoff: float) -> Expansion[Node]:
         halves = self.branch(node if node.decided else node.copy(), cutoff)
         work, self._work = self._work + self._routing.seconds(), 0.0
+        if _node_bytes(self._roads) > LARGE_NODE:
+            self._search.cores.defer(2 * work)
         return Expansion([(half.bound, half) for half in halves], work)
 
     def branch(self, node: Node, cutoff: float) -> list[Node]:
@@ -156,7 +158,7 @@ class Bounder:
         if not (free := state == FREE).any():
             self._plans.offer(state != CLOSED)
             return None
-        self._work += 2e-4 + 3e-8 * domain.lists.uses.size + 2e-9 * domain.shortcuts.distance.size
+        self._work += 2e-4 + 1e-8 * domain.lists.uses.size + 2e-9 * domain.shortcuts.distance.size
         fix(roads, domain, state)
         prices = node.multipliers[2 * len(tallies.total) :].reshape(-1, roads.width)
         score = self._price(node, prices, cutoff) if self._priced else np.zeros(len(state))
@@ -226,7 +228,7 @@ class Bounder:
                 self._plans.offer(routing.is_open)
             add_members(roads, domain, self._alone, duals, self._favourite)
             bound = ascend(duals, domain.lists.alive, slack, 2)
-            self._work += 3e-6 * duals.counts[1]
+            self._work += 2e-6 * duals.counts[1]
         return bound
 
     def _fix_by_reduced_cost(

@@ -27,7 +27,7 @@ LARGEST = 500_000
 VISITS = 100
 """Sets of bans for a shipment in a step. More raise a node's bound by less than the same time spent branching."""
 
-ROOT, NODE = (500, 0.07), (100, 0.2)
+ROOT, NODE = (500, 0.05), (100, 0.2)
 """The volume algorithm's most steps, and its haste."""
 
 STALL = 25, 15, 0.05
@@ -154,6 +154,11 @@ class Bounder:
         )
         room = self._routing.tallies.most - self._counts @ low - self._counts.clip(max=0) @ (high - low)
         movable, at_root = np.array(np.broadcast_arrays(free[0], free[self._used_in])), not multipliers.any()
+        if at_root:  # From 0, where every ban is free, no single step leads up.
+            charge = (self._limit > 0) * (cutoff - floors.sum()) / (2 * self._limit.clip(0).sum() or 1)
+            part = self._walker.taken.cost / (self._walker.taken.cost.sum() or 1)
+            multipliers[-len(charge) :] = charge
+            self._prices(multipliers)[0] = np.outer(part, (charge @ self._rules)[: roads.width].clip(0))
         self._prices(multipliers)[~movable] = 0
         ascent, slope, bounds = ascent_from(multipliers, 0.3), np.zeros(len(multipliers)), list[float]()
         prices, chosen, charges = (
