@@ -36,7 +36,7 @@ from netwright_solvers.problems.hazmat.search.routing import reset
 from netwright_solvers.runtime.search import Search
 
 LARGE_NODE, LARGEST_NODE = 2 * 10**7, 10**8
-"""In bytes. With large nodes a proof is out of reach, so the tree mostly gives way; beyond the largest there is none."""
+"""In bytes. With large nodes a proof is out of reach, so the tree gives way; beyond the largest there is none."""
 
 PRICED_WIDTH = 8
 """Lists of paths with multipliers on their links last for one node only, so they are short."""

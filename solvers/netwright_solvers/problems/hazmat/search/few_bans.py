@@ -58,7 +58,7 @@ def solve(instance: Instance, search: Search, lane: int) -> None:
             search.once(_tree).run(Bounder(plans, lane).expand)
             return
         if search.cores.alone:
-            return None
+            return
         search.cores.defer(0.1)
 
 
