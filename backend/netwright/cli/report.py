@@ -27,15 +27,22 @@ def report(plan: "Plan", network: "Network | None", *, as_json: bool) -> None:
     else:
         problem = problem_named(plan.problem)
         out.print(printable(f"{plan.summary['headline']}; {quality(plan)}."), style="bold")
+        objective = plan.summary.get("objective", problem.objective)
         bound = "" if plan.bound is None else f", bound {cell(plan.bound)}"
         out.print(
-            f"{plan.problem}: {plan.status}, {problem.objective} {cell(plan.objective)}{bound} "
+            f"{plan.problem}: {plan.status}, {objective} {cell(plan.objective)}{bound} "
             f"({plan.method}, {plan.seconds:.2f} s)\n"
         )
         figures = [(label, _rounded(key, plan.summary.get(key))) for key, label in problem.figures.items()]
         print_table(("", ""), [row for row in figures if row[1] is not None], show_header=False)
         _print_rules(plan.summary.get("rules", []))
         _print_decisions(problem, plan, network)
+        for name, keys in problem.tables.items():
+            if (rows := plan.summary.get(name)) and rows[0].keys() >= set(keys):
+                shown = [key for key in keys if any(row[key] not in (None, []) for row in rows)]
+                _print_rows(
+                    [name.replace("_", " "), *shown[1:]], [[row[key] for key in shown] for row in rows]
+                )
 
 
 def _print_rules(entries: list[dict[str, Any]]) -> None:

@@ -70,7 +70,7 @@ def readiness(network: Network) -> dict[str, dict[str, Any]]:
     for problem in problems():
         lacks: list[str] = []
         params = {}
-        if issubclass(problem.parameters, DemandParameters) and not len(network.demands):
+        if getattr(problem.parameters, "needs_demands", False) and not len(network.demands):
             lacks.append(Message("There are no demands.", command="Add them with --demands FILE."))
         elif issubclass(problem.parameters, DemandParameters) and matrices and "matrix" not in network.params:
             params["matrix"] = matrices[0]  # Which one to plan for is asked when planning.

@@ -142,13 +142,15 @@ def check_inputs(problem: Problem, network: Network, params: Mapping[str, Any]) 
     """`params` override the network's own default parameters."""
     faults: list[str] = []
     warnings = [*network.warnings, *near_misses(problem, network)]
-    checked, limits = None, tuple[Limit, ...]()
+    whole, checked, limits = network, None, tuple[Limit, ...]()
     try:
         checked = parameters_for(problem, network, params, warnings)
+        network = whole = checked.converted(network, warnings)
+        if problem.relevant:
+            network = problem.function(problem.relevant)(network, checked, warnings)
         if isinstance(checked, DemandParameters):
             network = pick_demands(network, checked, warnings)
-        network = checked.converted(network, warnings)
-        limits = limits_of(problem, network, checked.rules, warnings)
+        limits = limits_of(problem, whole, checked.rules, warnings)
     except InputError as error:
         faults += error.faults
         network = problem.parameters.unconverted(network)
@@ -165,7 +167,7 @@ def check_inputs(problem: Problem, network: Network, params: Mapping[str, Any]) 
     if faults or checked is None:
         raise InputError(*faults)
     ruled = {
-        (limit.state.kind, name): network[limit.state.kind].columns[name]
+        (limit.state.kind, name): whole[limit.state.kind].columns[name]
         for limit in limits
         for name in limit.rule.attributes
         if name not in SHAPE[limit.state.kind]

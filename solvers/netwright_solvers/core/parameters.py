@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 from pydantic_core import ErrorDetails
@@ -82,6 +82,8 @@ class ProblemParameters(Parameters):
 
 class DemandParameters(ProblemParameters):
     """The base for a problem with demands; it sees only those of the chosen matrix."""
+
+    needs_demands: ClassVar[bool] = True
 
     matrix: str | None = Field(None, description="The set of demands to plan for, where there are several.")
 

@@ -140,6 +140,11 @@ class Problem:
     """Besides rules, the options that only remove plans, and change no other plan's objective."""
     model_share: float = 1.0
     """The model's claim on the cores, beside those of the parts."""
+    relevant: str | None = None
+    """The `module:function` that gives, from (network, params, warnings), the network without what cannot change a
+    plan. What it leaves out is neither checked nor part of the fingerprint."""
+    tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The lists in the summary that a planner should see, each with its columns, where its rows have them all."""
     model_delay: str | None = None
     """For a model whose first LP is slow for its size: the `module:function` that gives, from the instance, the
     seconds of work that the searches get first. If that is over half of the time, `auto` leaves the model out."""

@@ -18,7 +18,7 @@ from ortools.math_opt import callback_pb2, model_parameters_pb2, parameters_pb2,
 from ortools.math_opt.core.python import solver
 from ortools.util.python.pybind_solve_interrupter import PySolveInterrupter
 
-from netwright_solvers.core.tables import Floats
+from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines import protos
 from netwright_solvers.engines.linear import Constraints, Model, Separator, joined, violated
 from netwright_solvers.runtime.search import Search
@@ -47,6 +47,8 @@ class Mip:
     """Gives valid inequalities that a fractional solution may break."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """The back end's own parameters. For SCIP also `presolve`, `cuts` and `heuristics`: "off", "low" or "high"."""
+    priorities: Ints | None = None
+    """By variable: SCIP branches on those with the highest first."""
     effort: float = 1.0
     """How many times longer than usual its iterations and nodes take, so that it gets no more than its share."""
 
@@ -131,13 +133,17 @@ class _Run:
         if not len(model.lower):
             self.cut_off = bool(self._solution(np.zeros(0)))
             return self._outcome(finished=True, bound=0.0)
+        guidance = model_parameters_pb2.ModelSolveParametersProto()
+        if mip.priorities is not None and mip.backend == "scip":
+            first = np.flatnonzero(mip.priorities)
+            protos.fill(guidance.branching_priorities, first, mip.priorities[first])
         with protos.reporting_errors(), self._interrupter() as interrupter:
             result = solver.solve(
                 protos.model_proto(model, rows, self._scale),
                 BACK_ENDS[mip.backend],
                 parameters_pb2.SolverInitializerProto(),
                 self._parameters(nodes, workers),
-                model_parameters_pb2.ModelSolveParametersProto(),
+                guidance,
                 None,
                 self._events(),
                 None if mip.backend == "highs" else self._on_event,
