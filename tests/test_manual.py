@@ -59,6 +59,9 @@ def test_the_demo_publishes_every_problem_and_every_recipe_answers(shell, databa
     shell("netwright sweep hazmat river-city --over max_closed=0")
     store.plan("hazmat", "river-city", {"rules": ["link.closed per source at most 9"]}, time_limit=2)
     store.plan("build", "coal-chain", {"start_date": datetime.now(UTC).date().isoformat()}, time_limit=3)
+    store.query(
+        "MATCH (:Node {network: 'coal-chain'})-[l:LINK]->() SET l.closes = 'harbour.ships'", write=True
+    )
     networks = {
         plan["problem"]: plan["network"]
         for plan in sorted(planned, key=lambda plan: plan["network"], reverse=True)
@@ -66,6 +69,7 @@ def test_the_demo_publishes_every_problem_and_every_recipe_answers(shell, databa
     for recipe in recipes():
         params = dict(re.findall(r"^// \$(\w+): .*such as (\S+)$", recipe.cypher, re.MULTILINE))
         params["network"] = networks.get(recipe.name.partition("-")[0], "river-city")
+        params |= {"network": "coal-contracts"} if recipe.name == "build-short-in-year" else {}
         rows = store.query(recipe.cypher, params)
         assert rows, recipe.name
         assert all(

@@ -1,6 +1,7 @@
 """Write the bundled example `coal-chain`: the Hunter Valley's places, with invented capacities and projects."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from folder import write_example
 
@@ -107,8 +108,8 @@ def links_in(text: str) -> Iterable[dict[str, str]]:
         }
 
 
-def main() -> None:
-    links = [
+def link_rows() -> list[dict[str, Any]]:
+    links: list[dict[str, Any]] = [
         {"id": f"{link['source']}.{link['target']}", **link, "candidate": "false"}
         for link in links_in(EXISTING)
     ]
@@ -117,9 +118,18 @@ def main() -> None:
             id_ = project.lower().replace(" ", "-") + (f"-{part + 1}" if part else "")
             work = {"project": project, "duration": duration, "cost": 0 if part else cost}
             links.append({"id": id_, **link, "candidate": "true", **work, **more})
+    return links
+
+
+def node_rows() -> list[dict[str, Any]]:
     keys = ("id", "name", "lon", "lat", "capacity")
-    nodes = [dict(zip(keys, (id_, *rest), strict=True)) for id_, rest in (MINES | PLACES).items()]
-    write_example("coal-chain", "build", ABOUT, links=links, nodes=nodes, params=PARAMS, units=UNITS)
+    return [dict(zip(keys, (id_, *rest), strict=True)) for id_, rest in (MINES | PLACES).items()]
+
+
+def main() -> None:
+    write_example(
+        "coal-chain", "build", ABOUT, links=link_rows(), nodes=node_rows(), params=PARAMS, units=UNITS
+    )
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 /** One project on the Gantt chart. Dragging it, or the arrow keys, pin its start. */
 
 import { useState } from "preact/hooks";
+import { listed } from "../lib/format";
 import { clamp } from "../lib/maths";
 import { fitted, textWidth } from "../lib/measure";
 import { colour } from "../lib/theme";
@@ -45,6 +46,8 @@ export function Bar({ frame, build, top, height, inside, beside, draft, before, 
   const pinned = draft === undefined ? build.pinned : draft !== null;
   const ghost = start !== build.start ? build : before?.start !== start ? before : undefined;
   const note = draft === NEVER ? "Not to be built" : start !== build.start ? calendar.name(start) : beside;
+  const closes = Object.keys(build.closes ?? {});
+  const closing = closes.length ? `, closes ${listed(closes)}` : "";
   const end = body.x + body.width;
   const fitsRight = end + textWidth(note ?? "") + 6 < frame.right + 12;
 
@@ -90,10 +93,10 @@ export function Bar({ frame, build, top, height, inside, beside, draft, before, 
         tabindex={0}
         role="button"
         aria-pressed={selected}
-        aria-label={`${build.name}, crew ${build.crew}, starts ${calendar.name(start)}${pinned ? ", pinned" : ""}`}
+        aria-label={`${build.name}, crew ${build.crew ?? "none"}, starts ${calendar.name(start)}${pinned ? ", pinned" : ""}${closing}`}
         {...handlers}
       >
-        <title>{`${build.name}: ${calendar.firstDay(start)}, ready ${calendar.firstDay(start + length)}`}</title>
+        <title>{`${build.name}: ${calendar.firstDay(start)}, ready ${calendar.firstDay(start + length)}${closing}`}</title>
         <rect
           class="bar-body"
           {...body}
@@ -102,6 +105,7 @@ export function Bar({ frame, build, top, height, inside, beside, draft, before, 
           stroke={selected ? colour("ink") : "none"}
           stroke-width={1.6}
         />
+        {closing && <rect class="closure" {...body} y={top + height - 4} height={4} rx={1} fill={colour("rose")} />}
         {pinned && (
           <path
             d={PIN}

@@ -5,7 +5,7 @@ import { useCallback, useEffect, useMemo, useRef, useState } from "preact/hooks"
 import { useAction } from "../api/hooks";
 import type { Graph, Plan } from "../api/types";
 import { saveChart, type ImageFormat } from "../charts/export";
-import { amount } from "../lib/format";
+import { amount, percent } from "../lib/format";
 import { clamp } from "../lib/maths";
 import { useRoomBelow } from "../lib/measure";
 import { nameOf, rowOf, select, useSelection } from "../lib/names";
@@ -14,7 +14,7 @@ import { NetworkMap } from "../map/NetworkMap";
 import { attributeFacts, Panel } from "../plan/Inspector";
 import type { Draft } from "../plan/pins";
 import { headline } from "../plan/status";
-import { Menu } from "../ui/controls";
+import { Menu, Segments, Select, type Option } from "../ui/controls";
 import { Facts } from "../ui/Page";
 import { Player } from "../ui/Player";
 import { Faults } from "../ui/states";
@@ -23,7 +23,13 @@ import { Chart } from "./Chart";
 import { ProjectPanel } from "./ProjectPanel";
 import { ProjectTable } from "./ProjectTable";
 import { sceneAt } from "./scene";
+import { ShortfallTable, ShortNow } from "./Shortfalls";
 import { Calendar, pinsFor, projectsOf, stageAt, timelineOf, type Project } from "./timeline";
+
+const VIEWS: ["flow" | "money", string][] = [
+  ["flow", "Flow"],
+  ["money", "Money"],
+];
 
 /** The address follows the cursor once it rests, since browsers ration changes of address. */
 function usePeriod(calendar: Calendar) {
@@ -47,7 +53,13 @@ export function BuildSchedule({
   before?: Plan;
   draft?: Draft;
 }) {
-  const timeline = timelineOf(plan);
+  const scenario = useQuery("scenario");
+  const timeline = useMemo(() => timelineOf(plan, scenario), [plan, scenario]);
+  const scenarios = (timeline.scenarios ?? []).map(({ name, probability }): Option => [
+    name,
+    `${name} (${percent(probability)})`,
+  ]);
+  const [view, setView] = useState(VIEWS[0][0]);
   const calendar = useMemo(() => new Calendar(plan), [plan]);
   const projects = useMemo(() => projectsOf(plan, graph), [plan, graph]);
   const [period, setPeriod] = usePeriod(calendar);
@@ -55,7 +67,10 @@ export function BuildSchedule({
   const selection = useSelection();
   const selected = projects.find(({ links }) => selection?.kind === "link" && links.includes(selection.id));
   const other = selection && !selected && rowOf(graph, selection.kind, selection.id);
-  const scene = useMemo(() => sceneAt(plan, projects, period, selected), [plan, projects, period, selected]);
+  const scene = useMemo(
+    () => sceneAt(plan, graph, timeline, projects, period, selected),
+    [plan, graph, timeline, projects, period, selected],
+  );
   const stage = stageAt(timeline, period);
   const unit = graph.units["link.capacity"];
   const choose = (project: Project) => select({ kind: "link", id: project.links[0] });
@@ -89,6 +104,15 @@ export function BuildSchedule({
               words={calendar.name(period)}
               onChange={step}
             />
+            {timeline.spending && <Segments name="Lower chart" value={view} options={VIEWS} onChange={setView} />}
+            {scenarios.length > 1 && (
+              <Select
+                aria-label="Scenario"
+                value={scenario ?? ""}
+                options={[["", "Expected"], ...scenarios]}
+                onChange={(name) => setQuery("scenario", name || null)}
+              />
+            )}
             <Menu
               title={
                 <>
@@ -106,9 +130,10 @@ export function BuildSchedule({
             svg={svg}
             calendar={calendar}
             timeline={timeline}
-            before={before && timelineOf(before)}
+            before={before && timelineOf(before, scenario)}
             projects={projects}
             unit={unit}
+            money={view === "money" ? { unit: graph.units["link.cost"] } : undefined}
             period={period}
             onPeriod={setPeriod}
             selected={selected}
@@ -143,6 +168,8 @@ export function BuildSchedule({
                 ]}
               />
             </Panel>
+          ) : timeline.demand ? (
+            <ShortNow graph={graph} timeline={timeline} calendar={calendar} period={period} />
           ) : (
             <BindingCut graph={graph} timeline={timeline} calendar={calendar} period={period} mayPin={Boolean(draft)} />
           )}
@@ -157,6 +184,15 @@ export function BuildSchedule({
         selected={selected}
         onSelect={choose}
       />
+      {Boolean(timeline.shortfalls?.length) && (
+        <ShortfallTable
+          graph={graph}
+          timeline={timeline}
+          calendar={calendar}
+          file={`${plan.network}-shortfalls`}
+          onPeriod={setPeriod}
+        />
+      )}
     </>
   );
 }

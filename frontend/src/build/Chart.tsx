@@ -9,17 +9,19 @@ import { fitted, textWidth, useSize } from "../lib/measure";
 import { colour } from "../lib/theme";
 import { Bar } from "./Bar";
 import { lanesOf, type Frame } from "./frame";
+import { Money } from "./Money";
 import { Throughput } from "./Throughput";
 import { AXIS_HEIGHT, TimeAxis } from "./TimeAxis";
 import { pinOn, type Calendar, type Project, type Timeline } from "./timeline";
 
-const LOWER = 150;
+const LOWER = 160;
 const FOOT = 32;
 const STATES: Stroke[] = [
   { name: "Finished", tone: "blue", block: true },
   { name: "Under way", tone: "amber", block: true },
   { name: "To come", tone: "sky", block: true },
 ];
+const CLOSING: Stroke = { name: "Closure", tone: "rose", block: true };
 
 interface Props {
   svg: RefObject<SVGSVGElement | null>;
@@ -28,6 +30,8 @@ interface Props {
   before?: Timeline;
   projects: Project[];
   unit?: string;
+  /** The lower chart shows money in this unit, instead of flow. */
+  money?: { unit?: string };
   period: number;
   onPeriod: (period: number) => void;
   selected?: Project;
@@ -43,6 +47,7 @@ export function Chart({
   before,
   projects,
   unit,
+  money,
   period,
   onPeriod,
   selected,
@@ -51,12 +56,13 @@ export function Chart({
   onPin,
 }: Props) {
   const { ref, width, height: room } = useSize();
-  const least = lanesOf(projects, AXIS_HEIGHT, 0).bottom + LOWER;
+  const least = lanesOf(projects, AXIS_HEIGHT, 0, 0).bottom + LOWER;
   const height = Math.max(room, least);
   const { lanes, row, named, bottom } = lanesOf(
     projects,
     AXIS_HEIGHT,
-    height - AXIS_HEIGHT - Math.max(LOWER, height * 0.33),
+    height - AXIS_HEIGHT - Math.max(LOWER, height * 0.4),
+    height - AXIS_HEIGHT - LOWER,
   );
   const left = clamp(
     named ? most(timeline.builds.map(({ name }) => textWidth(name))) + 30 : 0,
@@ -66,7 +72,11 @@ export function Chart({
   const right = Math.max(left + 100, width - 16);
   const x = linear(1, calendar.periods + 1, left, right);
   const frame: Frame = { calendar, left, right, x, step: x(2) - x(1), period };
-  const floor = height - FOOT;
+  const closing = timeline.builds.some(({ closes }) => Object.keys(closes ?? {}).length);
+  const states = closing ? [...STATES, CLOSING] : STATES;
+  // Where the two keys would meet, the lower chart's has a line of its own.
+  const twoLines = Boolean(timeline.spending) && width < 860;
+  const floor = height - FOOT - (twoLines ? 16 : 0);
   const thick = Math.min(20, row - 4);
 
   return (
@@ -105,7 +115,7 @@ export function Chart({
           <g key={crew}>
             {index > 0 && <line class="rule" x1={0} x2={width} y1={top} y2={top} />}
             <text class="strong" x={16} y={top + (named ? 16 : row / 2 + 6)}>
-              Crew {crew}
+              {crew ? `Crew ${crew}` : "Finished before"}
             </text>
             {rows.map(
               ({ project, top }) =>
@@ -147,19 +157,23 @@ export function Chart({
             This plan builds nothing.
           </text>
         )}
-        <Throughput
-          frame={frame}
-          timeline={timeline}
-          before={before}
-          selected={selected?.build}
-          unit={unit}
-          top={bottom}
-          bottom={floor}
-        />
+        {money ? (
+          <Money frame={frame} timeline={timeline} unit={money.unit} top={bottom} bottom={floor} />
+        ) : (
+          <Throughput
+            frame={frame}
+            timeline={timeline}
+            before={before}
+            selected={selected?.build}
+            unit={unit}
+            top={bottom}
+            bottom={floor}
+          />
+        )}
         <Key
-          strokes={STATES}
-          right={STATES.reduce((end, { name }) => end + textWidth(name, 11.5) + 28, 2)}
-          y={floor + 20}
+          strokes={states}
+          right={states.reduce((end, { name }) => end + textWidth(name, 11.5) + 28, 2)}
+          y={height - FOOT + 20}
         />
       </svg>
     </div>

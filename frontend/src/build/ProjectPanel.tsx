@@ -1,12 +1,13 @@
 /** The selected project: its cost, its dates, what it adds, and its pin. */
 
 import type { Graph, Plan } from "../api/types";
-import { amount, count, signed } from "../lib/format";
+import { amount, count, listed, percent, signed } from "../lib/format";
+import { nameOf } from "../lib/names";
 import { Panel } from "../plan/Inspector";
 import type { Draft } from "../plan/pins";
 import { Select, type Option } from "../ui/controls";
 import { Facts, type Fact } from "../ui/Page";
-import { NEVER, pinOn, pinsFor, totalUnit, type Calendar, type Project } from "./timeline";
+import { hedgeOf, NEVER, pinOn, pinsFor, worthOf, type Calendar, type Project } from "./timeline";
 
 interface Props {
   project: Project;
@@ -23,19 +24,23 @@ export function ProjectPanel({ project, plan, graph, calendar, draft }: Props) {
     ["Cost", amount(project.cost, units["link.cost"])],
     ["Takes", count(project.duration, calendar.noun)],
   ];
+  const worth = worthOf(plan, units);
+  const closes = Object.entries(build?.closes ?? {}).map(
+    ([id, share]) => `${percent(share)} of ${nameOf(graph, "link", id)}`,
+  );
   if (build) {
     facts.push(
       ["Starts", calendar.firstDay(build.start)],
       ["Ready", calendar.firstDay(build.ready)],
       ["Adds when ready", build.flow_added ? signed(build.flow_added, units["link.capacity"]) : "Nothing at first"],
     );
-    if (build.adds !== null)
-      facts.push([
-        plan.params.discount ? "Adds in all, discounted" : "Adds in all",
-        signed(build.adds, totalUnit(plan, units)),
-        "The flow lost if it were struck out, with what waits for it, and the rest kept their dates.",
-      ]);
   }
+  if (typeof project.worth === "number")
+    facts.push([
+      worth.title,
+      hedgeOf(project) + signed(project.worth, worth.unit),
+      build && "What is lost if it were struck out, with what waits for it, and the rest kept their dates.",
+    ]);
   const drafted = draft && pinOn(project, draft.pins);
   const stored = graph.links.find(
     ({ id, pin_build_start }) => project.links.includes(id) && pin_build_start !== undefined,
@@ -48,7 +53,7 @@ export function ProjectPanel({ project, plan, graph, calendar, draft }: Props) {
   return (
     <Panel
       title={project.name}
-      note={build ? `Crew ${build.crew}` : "Not built"}
+      note={!build ? "Not built" : build.crew ? `Crew ${build.crew}` : "Finished before"}
       control={
         draft && (
           <Select
@@ -61,6 +66,8 @@ export function ProjectPanel({ project, plan, graph, calendar, draft }: Props) {
       }
     >
       <Facts facts={facts} />
+      {project.reason && <p>{project.reason}</p>}
+      {closes.length > 0 && <p>The works close {listed(closes)}.</p>}
     </Panel>
   );
 }

@@ -1,11 +1,11 @@
 /** Every project, built or not. */
 
 import type { Plan } from "../api/types";
-import { NOTHING } from "../lib/format";
+import { NOTHING, text } from "../lib/format";
 import { Badge } from "../ui/states";
 import { Table, type Column } from "../ui/Table";
 import { moveOf } from "./moves";
-import { timelineOf, totalUnit, type Calendar, type Project } from "./timeline";
+import { hedgeOf, timelineOf, worthOf, type Calendar, type Project } from "./timeline";
 
 interface Props {
   plan: Plan;
@@ -45,11 +45,8 @@ export function ProjectTable({ plan, before, units, calendar, projects, selected
     { title: "Takes", unit: `${calendar.noun}s`, value: ({ duration }) => duration },
     { title: "Cost", unit: units["link.cost"], value: ({ cost }) => cost },
     { title: "Adds when ready", unit: units["link.capacity"], value: ({ build }) => build?.flow_added },
-    {
-      title: plan.params.discount ? "Adds in all, discounted" : "Adds in all",
-      unit: totalUnit(plan, units),
-      value: ({ build }) => build?.adds,
-    },
+    { ...worthOf(plan, units), value: ({ worth }) => worth, show: (project) => hedgeOf(project) + text(project.worth) },
+    { title: "Why not", wrap: true, value: ({ reason }) => reason, hidden: !timelineOf(plan).spending },
     { title: "Links", value: ({ links }) => links, hidden: true },
   ];
   return (

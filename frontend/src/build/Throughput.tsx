@@ -1,16 +1,19 @@
-/** The flow in each period, against building nothing. */
+/** The flow in each period, against building nothing and against what is wanted. */
 
-import { Key, Line, linear, stepped, ValueAxis, type Stroke } from "../charts/parts";
+import { Key, Line, linear, ValueAxis, type Stroke } from "../charts/parts";
 import { number, signed } from "../lib/format";
 import { least, most, ticks } from "../lib/maths";
 import { fitted } from "../lib/measure";
 import { colour } from "../lib/theme";
 import type { Frame } from "./frame";
+import { areaOf, lineOf } from "./series";
 import type { Build, Timeline } from "./timeline";
 
 const PLAN: Stroke = { name: "This plan", tone: "blue" };
 const BEFORE: Stroke = { name: "Before", tone: "ink", dash: "1.5 2.5" };
 const NOTHING: Stroke = { name: "Building nothing", tone: "slate", dash: "5 3" };
+const DEMAND: Stroke = { name: "Demand", tone: "rose", dash: "2 2" };
+const SHORT: Stroke = { name: "Shortfall", tone: "rose", block: true };
 
 interface Props {
   frame: Frame;
@@ -23,14 +26,20 @@ interface Props {
 }
 
 export function Throughput({ frame, timeline, before, selected, unit, top, bottom }: Props) {
-  const { x, left, right, period, calendar } = frame;
-  const flows = [...timeline.flow, ...timeline.baseline_flow, ...(before?.flow ?? [])];
+  const { x, left, right, period } = frame;
+  const { demand } = timeline;
+  const flows = [...timeline.flow, ...timeline.baseline_flow, ...(before?.flow ?? []), ...(demand ?? [])];
   const [low, high] = [least(flows), most(flows)];
   const marks = ticks(high > low ? Math.max(0, low - (high - low) / 10) : 0, high, 4);
   const y = linear(marks[0], marks[marks.length - 1], bottom, top + 18);
-  const line = (flow: number[]) =>
-    `${stepped(flow.slice(0, calendar.periods).map((value, index) => [x(index + 1), y(value)]))}H${x(Math.min(flow.length, calendar.periods) + 1)}`;
+  const line = (flow: number[]) => lineOf(frame, y, flow);
   const [now, base] = [timeline.flow[period - 1], timeline.baseline_flow[period - 1]];
+  const short = demand ? demand[period - 1] - now : 0;
+  const notes = [
+    unit && fitted(unit, left - 64),
+    Math.abs(now - base) > 1e-9 * now && `${signed(now - base)} from building`,
+    short > 1e-9 * now && `${number(short)} short`,
+  ].filter(Boolean);
   const rise = selected && selected.flow_added > 0 && timeline.flow[selected.ready - 1];
   return (
     <g class="inert">
@@ -41,18 +50,19 @@ export function Throughput({ frame, timeline, before, selected, unit, top, botto
       <text class="large" x={16} y={top + 52}>
         {number(now)}
       </text>
-      {unit && (
-        <text x={16} y={top + 69}>
-          {fitted(unit, left - 64)}
+      {notes.map((note, index) => (
+        <text x={16} y={top + 69 + 17 * index}>
+          {note}
         </text>
-      )}
-      {now > base && (
-        <text x={16} y={top + (unit ? 86 : 69)}>
-          {signed(now - base)} from building
-        </text>
-      )}
+      ))}
       <ValueAxis marks={marks} y={y} left={left} right={right} />
-      <path d={`${line(timeline.flow)}V${y(base)}H${left}Z`} fill={colour("blue")} opacity={0.13} />
+      <path d={areaOf(frame, y, timeline.baseline_flow, timeline.flow)} fill={colour("blue")} opacity={0.13} />
+      {demand && (
+        <>
+          <path class="shortfall" d={areaOf(frame, y, timeline.flow, demand)} fill={colour("rose")} opacity={0.3} />
+          <Line d={line(demand)} stroke={DEMAND} />
+        </>
+      )}
       <Line d={line(timeline.baseline_flow)} stroke={NOTHING} />
       <Line d={line(timeline.flow)} stroke={PLAN} />
       {before && <Line d={line(before.flow)} stroke={BEFORE} />}
@@ -72,7 +82,11 @@ export function Throughput({ frame, timeline, before, selected, unit, top, botto
         stroke={colour("surface")}
         stroke-width={2}
       />
-      <Key strokes={before ? [PLAN, BEFORE, NOTHING] : [PLAN, NOTHING]} right={right} y={bottom + 20} />
+      <Key
+        strokes={[PLAN, ...(before ? [BEFORE] : []), NOTHING, ...(demand ? [DEMAND, SHORT] : [])]}
+        right={right}
+        y={bottom + 20}
+      />
     </g>
   );
 }

@@ -10,14 +10,25 @@ export function scheduleFigures(plan: Plan, units: Record<string, string>): Fact
     number
   >;
   const [flow, total] = [units["link.capacity"], totalUnit(plan, units)];
+  const { npv, gain, shortfall } = plan.summary as Record<string, number | null | undefined>;
+  const carried: Fact = [
+    "Flow over all periods",
+    amount(total_flow, total),
+    `${signed(total_flow - baseline_total_flow)} over building nothing`,
+  ];
+  const atTheEnd: Fact = [
+    "Flow at the end",
+    amount(final_flow, flow),
+    `from ${number(timelineOf(plan).baseline_flow[0])}`,
+  ];
   return [
-    [
-      "Flow over all periods",
-      amount(total_flow, total),
-      `${signed(total_flow - baseline_total_flow)} over building nothing`,
-    ],
-    ["Flow at the end", amount(final_flow, flow), `from ${number(timelineOf(plan).baseline_flow[0])}`],
-    ["Flow with every candidate built", amount(ultimate_flow, flow)],
+    typeof npv === "number"
+      ? ["Net present value", amount(npv, units["link.cost"]), `${signed(gain ?? 0)} over building nothing`]
+      : carried,
+    typeof npv === "number" ? carried : atTheEnd,
+    typeof shortfall === "number"
+      ? ["Demand that is not carried", amount(shortfall, total)]
+      : ["Flow with every candidate built", amount(ultimate_flow, flow)],
     ["Cost", amount(cost, units["link.cost"]), `for ${count(built, "build")}`],
   ];
 }

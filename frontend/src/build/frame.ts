@@ -22,22 +22,22 @@ export interface Lane {
 }
 
 export const CREW_HEAD = 20;
-const MOST_NAMED = 40;
+const LEAST_ROW = 15;
 
-/** Each project has a named row under its crew; when there are too many for that, each crew has one row. */
-export function lanesOf(projects: Project[], top: number, room: number) {
+/** Each project has a named row under its crew; when those do not fit in `most`, each crew has one row. */
+export function lanesOf(projects: Project[], top: number, room: number, most: number) {
   const built = projects.filter(({ build }) => build);
   const crews = [...new Set(built.map(({ build }) => build?.crew ?? 0))].sort((a, b) => a - b);
-  const named = built.length <= MOST_NAMED;
+  const named = built.length * LEAST_ROW + crews.length * (CREW_HEAD + 4) <= most;
   const head = named ? CREW_HEAD : 0;
   const row = Math.max(
-    named ? 16 : 26,
+    named ? LEAST_ROW : 26,
     Math.min(34, Math.floor((room - crews.length * (head + 4)) / ((named ? built : crews).length || 1))),
   );
   let bottom = top;
   const lanes = crews.map((crew): Lane => {
     const rows = built
-      .filter(({ build }) => build?.crew === crew)
+      .filter(({ build }) => (build?.crew ?? 0) === crew)
       .map((project, index) => ({ project, top: bottom + head + (named ? index * row : 2) }));
     const height = head + 4 + row * (named ? rows.length : 1);
     bottom += height;

@@ -9,11 +9,35 @@ export interface Build {
   links: string[];
   start: number;
   ready: number;
-  crew: number;
+  /** Null for work that was finished before the first period. */
+  crew: number | null;
   cost: number;
   adds: number | null;
   flow_added: number;
   pinned: boolean;
+  /** By link, the share of its capacity that the works take. */
+  closes?: Record<string, number>;
+  worth?: number;
+  exact?: boolean;
+}
+interface LeftOut {
+  name: string;
+  links: string[];
+  cost: number;
+  duration: number;
+  reason: string;
+  exact?: boolean;
+  worth?: number | null;
+}
+export interface Shortfall {
+  demand: string;
+  scenario: string | null;
+  first: number;
+  last: number;
+  volume: number;
+  short: number;
+  links: string[];
+  nodes: string[];
 }
 export interface Stage {
   first: number;
@@ -22,16 +46,32 @@ export interface Stage {
   cut_links: string[];
   cut_nodes: string[];
   link_flow: Record<string, number> | null;
+  closed?: Record<string, number>;
 }
-export interface Timeline {
+/** What differs between scenarios. */
+interface Series {
   flow: number[];
   baseline_flow: number[];
-  dates: string[] | null;
   stages: Stage[];
+  demand?: number[] | null;
+  value?: number[] | null;
+  baseline_value?: number[] | null;
+}
+export interface Timeline extends Series {
+  dates: string[] | null;
   builds: Build[];
+  left_out?: LeftOut[];
+  spending?: number[];
+  shortfalls?: Shortfall[];
+  scenarios?: (Series & { name: string; probability: number })[];
 }
 
-export const timelineOf = (plan: Plan) => plan.summary as unknown as Timeline;
+/** The mean over the scenarios, or else the one that is named. */
+export function timelineOf(plan: Plan, scenario?: string | null): Timeline {
+  const mean = plan.summary as unknown as Timeline;
+  const own = mean.scenarios?.find(({ name }) => name === scenario);
+  return own ? { ...mean, ...own, shortfalls: mean.shortfalls?.filter((row) => row.scenario === scenario) } : mean;
+}
 export const stageAt = ({ stages }: Timeline, period: number) =>
   stages.findLast(({ first }) => first <= period) ?? stages[0];
 
@@ -42,10 +82,14 @@ export interface Project {
   cost: number;
   duration: number;
   build?: Build;
+  /** Why it is left out, and what it is worth: if not exactly, then at least if built, and else at most. */
+  exact?: boolean;
+  reason?: string;
+  worth?: number | null;
 }
 
 export function projectsOf(plan: Plan, graph: Graph): Project[] {
-  const { builds } = timelineOf(plan);
+  const { builds, left_out } = timelineOf(plan);
   const built = new Set(builds.flatMap(({ links }) => links));
   const left = new Map<string, Project>();
   for (const link of graph.links) {
@@ -66,8 +110,10 @@ export function projectsOf(plan: Plan, graph: Graph): Project[] {
       cost: build.cost,
       duration: build.ready - build.start,
       build,
+      worth: build.worth ?? build.adds,
+      exact: build.exact,
     })),
-    ...left.values(),
+    ...(left_out ?? left.values()),
   ];
 }
 
@@ -130,6 +176,16 @@ export class Calendar {
     return next > 0 ? next : this.periods;
   }
 }
+
+export const isNpv = (plan: PlanBrief) => plan.params.objective === "npv";
+
+/** What a build adds to the objective: its name and its unit. */
+export const worthOf = (plan: PlanBrief, units: Record<string, string>) =>
+  isNpv(plan)
+    ? { title: "Worth, net of cost", unit: units["link.cost"] }
+    : { title: plan.params.discount ? "Adds in all, discounted" : "Adds in all", unit: totalUnit(plan, units) };
+
+export const hedgeOf = ({ exact, build }: Project) => (exact === false ? (build ? "at least " : "at most ") : "");
 
 /** The unit of flow summed over periods: "Mt a quarter" gives "Mt". */
 export function totalUnit(plan: PlanBrief, units: Record<string, string>): string | undefined {

@@ -1,7 +1,7 @@
 /** A plan's numbers, with their labels and units. */
 
 import type { Plan, PlanBrief, Problem } from "../api/types";
-import { totalUnit } from "../build/timeline";
+import { isNpv, totalUnit } from "../build/timeline";
 import { scheduleFigures } from "../build/figures";
 import { drawingFor, isSchedule, unitOf } from "../drawings";
 import type { Subject } from "../drawings/drawing";
@@ -11,17 +11,18 @@ import type { Fact } from "../ui/Page";
 type Units = Record<string, string>;
 
 export function figureUnit(plan: PlanBrief, units: Units, key: string): string | undefined {
-  return isSchedule(plan.problem) && key.endsWith("total_flow")
+  if (isNpv(plan) && ["npv", "gain"].includes(key)) return units["link.cost"];
+  return isSchedule(plan.problem) && /(total_flow|shortfall|gain)$/.test(key)
     ? totalUnit(plan, units)
     : unitOf(plan.problem, units, key);
 }
 
 export const objectiveUnit = (plan: PlanBrief, problem: Problem, units: Units) =>
-  figureUnit(plan, units, problem.objective.replaceAll(" ", "_"));
+  figureUnit(plan, units, isNpv(plan) ? "npv" : problem.objective.replaceAll(" ", "_"));
 
 /** A discounted objective is not the plain total that the figures give, so it must not go by that name. */
 export const objectiveName = (plan: PlanBrief, problem: Problem) =>
-  capital(`${plan.params.discount ? "discounted " : ""}${problem.objective}`);
+  isNpv(plan) ? "Net present value" : capital(`${plan.params.discount ? "discounted " : ""}${problem.objective}`);
 
 export const figureName = (words: string) => words.replace(" (%)", "");
 

@@ -74,6 +74,7 @@ function SideBySide({
         <tbody>
           {after.map(({ name, value, unit }, index) => {
             const old = before[index].value;
+            if (old === null && value === null) return null;
             const moved = old !== null && value !== null && Math.abs(value - old) > 1e-9 * Math.abs(old);
             return (
               <tr>

@@ -106,8 +106,8 @@ def mixture(seed, options=OPTIONS):
     return tuple(option for option in options if random.Random(f"{seed}{option}").random() < 0.4)
 
 
-def best_objective(links, nodes, params, ruled=None):
-    """None if there is no schedule. `ruled` is the same network with rules."""
+def best_objective(links, nodes, params, ruled=None, worth=None):
+    """None if there is no schedule. `ruled` is the same network with rules, and `worth` another objective."""
     new = [link for link in links if link["candidate"]]
     horizon = params.get("horizon") or sum(link["duration"] for link in new) + 1
     job = {link["id"]: link.get("project") or link["id"] for link in new}
@@ -146,10 +146,14 @@ def best_objective(links, nodes, params, ruled=None):
         )
 
     def objective(start):
-        return sum(
-            flow(frozenset(name for name, at in start.items() if at + duration[name] <= t))
-            / (1 + params.get("discount", 0)) ** (t - 1)
-            for t in range(1, horizon + 1)
+        return (
+            worth(start)
+            if worth
+            else sum(
+                flow(frozenset(name for name, at in start.items() if at + duration[name] <= t))
+                / (1 + params.get("discount", 0)) ** (t - 1)
+                for t in range(1, horizon + 1)
+            )
         )
 
     def keeps_rules(start):

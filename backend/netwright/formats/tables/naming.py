@@ -103,6 +103,8 @@ def _recognise(sheet: Sheet, kind: Kind) -> dict[str, str]:
             found[name] = name
         elif len(rivals) == 1 and (sheet.by_hand or name not in SHAPE[kind]):
             found[name] = rivals[0]
+    if kind == "demand" and found.get("value") == found.get("volume", ""):
+        del found["value"]  # Where no other column is the volume, "value" means that, and not a price.
     return found
 
 

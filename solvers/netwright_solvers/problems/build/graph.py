@@ -33,6 +33,9 @@ class Graph:
     forward: Flags
     node: Ints
     """The node that an arc stands for, or -1."""
+    entrance: Ints
+    exit: Ints
+    """By node of the network."""
 
     def amount(self, units: int) -> float:
         return float(int(units) * self.unit)
@@ -59,13 +62,19 @@ def graph_of(inputs: Inputs[BuildParameters]) -> Graph:
     whole, unit = _whole(given)
     graph = Graph(
         nodes=2 + len(limit) + len(limited),
-        tail=np.concatenate([exit_[arcs.tail], entrance[limited], [SOURCE] * len(sources), exit_[sinks]]),
-        head=np.concatenate([entrance[arcs.head], exit_[limited], entrance[sources], [SINK] * len(sinks)]),
+        tail=np.concatenate(
+            [exit_[arcs.tail], entrance[limited], np.full(len(sources), SOURCE), exit_[sinks]]
+        ),
+        head=np.concatenate(
+            [entrance[arcs.head], exit_[limited], entrance[sources], np.full(len(sinks), SINK)]
+        ),
         capacity=whole,
         unit=unit,
         link=np.concatenate([arcs.link, np.full(len(limited) + ends, -1)]),
         forward=np.concatenate([arcs.forward, np.ones(len(limited) + ends, np.bool_)]),
         node=np.concatenate([np.full(len(arcs.link), -1), limited, np.full(ends, -1)]),
+        entrance=entrance,
+        exit=exit_,
     )
     _refuse_unlimited_flow(inputs, graph, np.isinf(given))
     reached = _came_from(graph, given > 0) >= 0
@@ -79,6 +88,8 @@ def graph_of(inputs: Inputs[BuildParameters]) -> Graph:
 
 def _ends(inputs: Inputs[BuildParameters], parameter: str) -> list[int]:
     nodes, given = inputs.network.nodes, getattr(inputs.params, parameter)
+    if given is None:
+        return []
     names = [given] if isinstance(given, str) and given in nodes.row_of else IDS.parse(given)
     if not names:
         inputs.faults.append(f"{parameter} is empty; it must name a node. {choices('', nodes.ids)}")

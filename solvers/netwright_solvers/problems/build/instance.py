@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.core.inputs import Inputs
+from netwright_solvers.core.limits import Limit
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.problems.build.definition import BuildParameters
 from netwright_solvers.problems.build.graph import Graph, graph_of
 from netwright_solvers.problems.build.jobs import Job, jobs_of
 from netwright_solvers.problems.build.periods import MOST_PERIODS, Calendar
 from netwright_solvers.problems.build.timing import too_late, with_dates
+from netwright_solvers.problems.build.traffic import Traffic, traffic_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +36,20 @@ class Instance:
     discount: float
     as_of: int
     calendar: Calendar | None
+    limits: tuple[Limit, ...]
+    npv: bool
+    traffic: Traffic | None
+    """None if the objective is the periods' maximum flows, with nothing closed."""
 
-    @property
+    @cached_property
+    def durations(self) -> Ints:
+        return np.array([job.duration for job in self.jobs], np.int64)
+
+    @cached_property
+    def costs(self) -> Ints:
+        return np.array([job.cost for job in self.jobs], np.int64)
+
+    @cached_property
     def weights(self) -> Floats:
         """What a unit of flow counts for in each period, from the first."""
         return np.power(1.0 + self.discount, -np.arange(self.horizon, dtype=np.float64))
@@ -87,6 +102,10 @@ def load(inputs: Inputs[BuildParameters]) -> Instance:
             f"as_of is period {as_of} and no work is pinned before it, so the plan assumes that nothing has "
             "started. Pin the starts of the work that is under way or done."
         )
+    if params.npv and jobs and not any(job.cost or job.begun for job in jobs):
+        inputs.warnings.append(
+            "No candidate has a cost, so the net present value counts only what is carried."
+        )
     if params.budget is not None and jobs and not any(job.cost for job in jobs):
         inputs.warnings.append("The budget limits nothing, as no candidate has a cost.")
     return Instance(
@@ -103,6 +122,9 @@ def load(inputs: Inputs[BuildParameters]) -> Instance:
         discount=params.discount,
         as_of=as_of or 1,
         calendar=calendar,
+        limits=inputs.limits,
+        npv=params.npv,
+        traffic=traffic_of(inputs, graph, job_of[:-1], horizon, float(cost.unit)),
     )
 
 

@@ -21,6 +21,7 @@ MOST_VARIABLES = 2_000_000
 
 def period_indexed(instance: Instance, search: Search) -> None:
     """IMFP¹. With the paper's options its crew constraint is the paper's one build a period."""
+    _refuse_investment(instance, search)
     programme = checked_programme(instance, search, reduce=False)
     _check_size(programme, programme.horizon, "periods")
     if (first := any_schedule(programme, search)) is not None:
@@ -62,7 +63,15 @@ def quickest_to_target(instance: Instance, search: Search) -> None:
     _by_targets(instance, search, 2)
 
 
+def _refuse_investment(instance: Instance, search: Search) -> None:
+    if traffic := instance.traffic:
+        search.refuse(
+            {"demands": traffic.demands, "objective=npv": instance.npv, "closes": len(traffic.closures.job)}
+        )
+
+
 def _paper_problem(instance: Instance, search: Search) -> tuple[Programme, Plans]:
+    _refuse_investment(instance, search)
     jobs = instance.jobs
     search.refuse(
         {

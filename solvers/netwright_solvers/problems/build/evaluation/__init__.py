@@ -1,4 +1,4 @@
-"""Replay a schedule: check its timetable, then find the maximum flow in every period."""
+"""Replay a schedule: check its timetable, then find the best flow in every period."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,7 +10,9 @@ import numpy as np
 from netwright_solvers.core.replay import Decisions, Evaluation
 from netwright_solvers.core.tables import Flags, Ints
 from netwright_solvers.problems.build.evaluation import checks
+from netwright_solvers.problems.build.evaluation.carriage import NO_DEMANDS
 from netwright_solvers.problems.build.evaluation.checks import Schedule
+from netwright_solvers.problems.build.evaluation.investment import appraise
 from netwright_solvers.problems.build.evaluation.summary import Replay, summarise
 from netwright_solvers.problems.build.evaluation.throughput import Throughput
 from netwright_solvers.problems.build.instance import Instance
@@ -25,13 +27,6 @@ def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
     checks.check_budget(instance, schedule)
     crew = checks.assign_crews(instance, schedule)
 
-    opens, throughput = _ready(instance, schedule)[instance.job_of], Throughput(instance.graph)
-    stages = [throughput.stage(first, after - 1, opens <= first) for first, after in _runs(instance, opens)]
-    weights = instance.weights
-    objective = sum(
-        instance.graph.amount(stage.flow) * weights[stage.first - 1 : stage.last].sum() for stage in stages
-    )
-
     names = ("start", "ready", "crew", "start_date", "ready_date")
     links: dict[str, list[Any]] = {name: [None] * len(instance.link_ids) for name in names}
     for job, start in schedule.items():
@@ -40,16 +35,23 @@ def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
         for name, value in zip(names, values, strict=True):
             for row in instance.jobs[job].links:
                 links[name][row] = value
+    if instance.traffic:
+        objective, summary, demands = appraise(instance, schedule, crew)
+        return Evaluation(links=links, demands=demands, objective=objective, summary=summary)
+
+    opens, throughput = _ready(instance, schedule)[instance.job_of], Throughput(instance.graph)
+    stages = [throughput.stage(first, after - 1, opens <= first) for first, after in _runs(instance, opens)]
+    objective = sum(
+        instance.graph.amount(stage.flow) * instance.weights[stage.first - 1 : stage.last].sum()
+        for stage in stages
+    )
     summary = summarise(Replay(instance, throughput, schedule, crew, stages))
-    return Evaluation(links=links, objective=objective, summary=summary)
+    return Evaluation(links=links, demands=NO_DEMANDS, objective=objective, summary=summary)
 
 
 def under_way(instance: Instance, decisions: Decisions) -> Flags:
     """By period and link."""
-    start = np.append(checks.starts_in(instance, decisions), 0)[instance.job_of_link]
-    duration = np.array([*(job.duration for job in instance.jobs), 0])[instance.job_of_link]
-    period = np.arange(1, instance.horizon + 1)[:, None]
-    return np.asarray((start > 0) & (start <= period) & (period < start + duration))
+    return checks.links_under_way(instance, checks.starts_in(instance, decisions))
 
 
 def valuer(instance: Instance) -> Callable[[Schedule], float]:

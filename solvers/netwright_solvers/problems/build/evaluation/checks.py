@@ -6,7 +6,7 @@ import numpy as np
 
 from netwright_solvers.core.errors import count, listing
 from netwright_solvers.core.replay import Decisions, Infeasible
-from netwright_solvers.core.tables import Ints
+from netwright_solvers.core.tables import Flags, Ints
 from netwright_solvers.core.values import figure
 from netwright_solvers.problems.build.instance import Instance
 
@@ -36,6 +36,21 @@ def schedule_of(instance: Instance, starts: Sequence[int | None]) -> Schedule:
 def starts_in(instance: Instance, decisions: Decisions) -> Ints:
     """By job; 0 if it is not built."""
     return np.array([decisions.links["start"][job.links[0]] or 0 for job in instance.jobs], np.int64)
+
+
+def starts_of(instance: Instance, schedule: Schedule) -> Ints:
+    return np.array([schedule.get(job, 0) for job in range(len(instance.jobs))], np.int64)
+
+
+def schedule_from(starts: Ints) -> Schedule:
+    return {job: start for job, start in enumerate(starts.tolist()) if start}
+
+
+def links_under_way(instance: Instance, starts: Ints) -> Flags:
+    """By period and link."""
+    start, duration = (np.append(by_job, 0)[instance.job_of_link] for by_job in (starts, instance.durations))
+    period = np.arange(1, instance.horizon + 1)[:, None]
+    return np.asarray((start > 0) & (start <= period) & (period < start + duration))
 
 
 def decisions_of(instance: Instance, schedule: Schedule) -> Decisions:

@@ -12,6 +12,7 @@ from netwright_solvers.core.errors import count
 from netwright_solvers.core.tables import Flags
 from netwright_solvers.core.values import figure
 from netwright_solvers.problems.build.evaluation.checks import Schedule
+from netwright_solvers.problems.build.evaluation.left_out import left_out
 from netwright_solvers.problems.build.evaluation.throughput import Stage, Throughput
 from netwright_solvers.problems.build.instance import Instance
 
@@ -37,7 +38,7 @@ def summarise(replay: Replay) -> dict[str, Any]:
     total = sum(stage.flow * length for stage, length in zip(stages, lengths, strict=True))
     baseline = stages[0].flow * instance.horizon
     every = -(-len(stages) * max(1, len(instance.link_ids)) // MOST_DRAWN)
-    days = range(1, instance.horizon + 2)
+    losses = Losses(replay)
     return {
         "headline": _headline(replay, total, baseline),
         "total_flow": amount(total),
@@ -48,12 +49,16 @@ def summarise(replay: Replay) -> dict[str, Any]:
         "cost": float(sum(instance.jobs[job].cost for job in replay.schedule) * instance.cost_unit),
         "flow": np.repeat([amount(stage.flow) for stage in stages], lengths),
         "baseline_flow": [amount(stages[0].flow)] * instance.horizon,
-        "dates": [_iso(instance.day(period)) for period in days] if instance.calendar else None,
+        "dates": dates_of(instance),
         "stages": [
             _stage(replay, stage, drawn=place % every == 0 or stage is stages[-1])
             for place, stage in enumerate(stages)
         ],
-        "builds": _builds(replay),
+        "builds": [
+            build | {"adds": losses.overall(job), "flow_added": losses.when_ready(job)}
+            for job, build in builds_of(instance, replay.schedule, replay.crew).items()
+        ],
+        "left_out": left_out(instance, replay.schedule, None),
     }
 
 
@@ -91,26 +96,31 @@ def _stage(replay: Replay, stage: Stage, *, drawn: bool) -> dict[str, Any]:
     }
 
 
-def _builds(replay: Replay) -> list[dict[str, Any]]:
-    instance, losses = replay.instance, Losses(replay)
-    builds = []
-    for index in sorted(replay.schedule, key=lambda job: (replay.schedule[job], replay.crew.get(job, 0))):
-        job, start = instance.jobs[index], replay.schedule[index]
-        builds.append(
-            {
-                "name": job.name,
-                "links": instance.ids_of(index),
-                "start": start,
-                "ready": start + job.duration,
-                "crew": replay.crew.get(index),
-                "cost": float(job.cost * instance.cost_unit),
-                "start_date": _iso(instance.start_day(index, start)),
-                "ready_date": _iso(instance.day(start + job.duration)),
-                "adds": losses.overall(index),
-                "flow_added": losses.when_ready(index),
-                "pinned": job.pin is not None,
-            }
-        )
+def dates_of(instance: Instance) -> list[str | None] | None:
+    return (
+        [_iso(instance.day(period)) for period in range(1, instance.horizon + 2)]
+        if instance.calendar
+        else None
+    )
+
+
+def builds_of(instance: Instance, schedule: Schedule, crew: dict[int, int]) -> dict[int, dict[str, Any]]:
+    """By job, in order of start."""
+    builds = {}
+    for index in sorted(schedule, key=lambda job: (schedule[job], crew.get(job, 0))):
+        job, start = instance.jobs[index], schedule[index]
+        builds[index] = {
+            "name": job.name,
+            "links": instance.ids_of(index),
+            "start": start,
+            "ready": start + job.duration,
+            "crew": crew.get(index),
+            "cost": float(job.cost * instance.cost_unit),
+            "start_date": _iso(instance.start_day(index, start)),
+            "ready_date": _iso(instance.day(start + job.duration)),
+            "pinned": job.pin is not None,
+            "after": [instance.jobs[other].name for other in job.after],
+        }
     return builds
 
 

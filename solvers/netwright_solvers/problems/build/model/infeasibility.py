@@ -12,6 +12,9 @@ from netwright_solvers.problems.build.model.programme import Programme, programm
 from netwright_solvers.problems.build.model.timetable import Timetable
 from netwright_solvers.runtime.search import Search
 
+MOST_STEPS = 20_000
+"""Jobs × periods up to which `any_schedule` looks for a first plan that keeps the rules. Beyond, annealing does."""
+
 
 def checked_programme(instance: Instance, search: Search, *, reduce: bool = True) -> Programme:
     """The programme, unless a pin cannot be met by itself or with the other pins."""
@@ -21,8 +24,8 @@ def checked_programme(instance: Instance, search: Search, *, reduce: bool = True
     checks.check_alternatives(instance, dict.fromkeys(np.flatnonzero(needed).tolist(), 1))
     checks.check_budget(instance, pins)
     checks.assign_crews(instance, pins)
-    programme = programme_of(instance, search.limits, reduce=reduce)
-    search.step = 0.0 if instance.discount else float(instance.graph.unit)
+    programme = programme_of(instance, search.limits, reduce=reduce and not instance.traffic)
+    search.step = 0.0 if instance.discount or instance.traffic else float(instance.graph.unit)
     for index, start in pins.items():
         for other in instance.jobs[index].after:
             if programme.terms.release[other] + instance.jobs[other].duration > start:

@@ -11,7 +11,7 @@ from netwright_solvers.core.replay import Decisions
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.formulation import Choices
 from netwright_solvers.engines.linear import Constraints, Linear, Model, concatenate
-from netwright_solvers.problems.build.evaluation.checks import Schedule, starts_in
+from netwright_solvers.problems.build.evaluation.checks import Schedule, schedule_from, starts_in
 from netwright_solvers.problems.build.model.programme import Programme, Terms
 
 
@@ -100,11 +100,15 @@ class Timetable:
             variables=self._steps, values=values, node=node, item=self._job, neighbourhoods=[around_a_period]
         )
 
+    def priorities(self) -> Ints:
+        """Branch on whether a job is built at all, before when."""
+        return np.isin(np.arange(len(self.model.lower)), self.built.columns).astype(np.int64)
+
     def schedule_at(self, values: Floats) -> Schedule:
         start, taken = self.programme.terms.pin.copy(), self._steps.at(values) > 0.5
         jobs, first = np.unique(self._job[taken], return_index=True)
         start[jobs] = self._period[taken][first]
-        return {job: at for job, at in enumerate(start.tolist()) if at}
+        return schedule_from(start)
 
 
 def owners(first: Ints) -> Ints:

@@ -4,20 +4,23 @@ import numpy as np
 
 from netwright_solvers.problems.build.evaluation.checks import starts_in
 from netwright_solvers.problems.build.instance import Instance
-from netwright_solvers.problems.build.model.infeasibility import any_schedule
+from netwright_solvers.problems.build.model.infeasibility import MOST_STEPS, any_schedule
 from netwright_solvers.problems.build.model.offers import offer
-from netwright_solvers.problems.build.search import annealing
+from netwright_solvers.problems.build.search import annealing, retiming
 from netwright_solvers.problems.build.search.greedy import greedy_order
 from netwright_solvers.problems.build.search.orders import Plans
 from netwright_solvers.runtime.search import Search
 
-MOST_STEPS = 20_000
-"""Jobs × periods up to which a model looks for a first plan that keeps the rules. Beyond, annealing does."""
+RETIMING_ROUNDS = 30
 
 
 def solve(instance: Instance, search: Search) -> None:
-    first_plans(instance, search)
-    annealing.solve(instance, search, rounds=4)
+    if instance.traffic:
+        retiming.first_plans(instance, search)
+        retiming.solve(instance, search, rounds=RETIMING_ROUNDS)
+    else:
+        first_plans(instance, search)
+        annealing.solve(instance, search, rounds=4)
 
 
 def first_plans(instance: Instance, search: Search) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from netwright_solvers.core.tables import Ints
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.tallies import Tallies, recount, shift, tallies_of
-from netwright_solvers.problems.build.evaluation.checks import decisions_of, starts_in
+from netwright_solvers.problems.build.evaluation.checks import decisions_of, schedule_from, starts_in
 from netwright_solvers.problems.build.instance import Instance
 from netwright_solvers.problems.build.model.infeasibility import checked_programme
 from netwright_solvers.problems.build.model.programme import Terms
@@ -121,7 +121,7 @@ class Plans:
             if start[order].all():
                 break
             order = order[start[order] > 0]
-        schedule = {job: at for job, at in enumerate(start.tolist()) if at}
+        schedule = schedule_from(start)
         search.offer(
             decisions_of(self.programme.instance, schedule), float(np.diff(by_period) @ terms.worth[1:])
         )
