@@ -15,14 +15,17 @@ from netwright_solvers.core.plan import Plan
 
 
 class Export(Parameters):
-    format: Literal["zip", "csv", "xlsx", "geojson", "graphml", "ics"] = Field(
-        "zip", description="zip holds the folder format; ics is for a plan with a calendar."
+    format: Literal["zip", "csv", "xlsx", "geojson", "graphml", "ics", "xml", "projects"] = Field(
+        "zip",
+        description="zip holds the folder format; projects is a build plan's CSV; "
+        "ics and xml (Microsoft Project) need a calendar.",
     )
 
 
 def download(network: Network, plan: Plan | None, stem: str, export: Export) -> Response:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / f"export.{export.format}"
-        formats.write(network, path, plan=plan)
+        path = Path(folder) / "export"
+        formats.write(network, path, format=export.format, plan=plan)
         content = io.BytesIO(path.read_bytes())
-    return send_file(content, as_attachment=True, download_name=f"{stem}.{export.format}")
+    suffix = "csv" if export.format == "projects" else export.format
+    return send_file(content, as_attachment=True, download_name=f"{stem}.{suffix}")

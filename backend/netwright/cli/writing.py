@@ -16,7 +16,7 @@ OutputFormat = Annotated[
     typer.Option(
         "--format",
         metavar="F",
-        help="Overrules the suffix: folder, zip, csv, excel, geojson, graphml, ics, json.",
+        help="Overrules the suffix: folder, zip, csv, excel, geojson, graphml, ics, projects, msproject, json.",
     ),
 ]
 

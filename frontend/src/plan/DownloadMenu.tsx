@@ -8,19 +8,21 @@ interface Props {
   path: string;
   name: string;
   graph: Graph;
+  projects?: boolean;
   calendar?: boolean;
   run: (work: () => Promise<unknown>) => void;
 }
 
 /** The server's exports of a network or a plan. */
-export function DownloadMenu({ path, name, graph, calendar, run }: Props) {
+export function DownloadMenu({ path, name, graph, projects, calendar, run }: Props) {
   const formats = [
     ["xlsx", "Excel workbook"],
     ["zip", "CSV files, zipped"],
     ["graphml", "GraphML"],
   ];
   if (layoutOf(graph).geographic) formats.push(["geojson", "GeoJSON"]);
-  if (calendar) formats.push(["ics", "Calendar"]);
+  if (projects) formats.push(["projects", "Projects, as CSV"]);
+  if (calendar) formats.push(["ics", "Calendar"], ["xml", "Microsoft Project"]);
   return (
     <Menu
       title={
@@ -31,7 +33,8 @@ export function DownloadMenu({ path, name, graph, calendar, run }: Props) {
       }
       items={formats.map(([format, words]) => [
         words,
-        () => run(() => download(`${path}/export?format=${format}`, `${name}.${format}`)),
+        () =>
+          run(() => download(`${path}/export?format=${format}`, `${name}.${format === "projects" ? "csv" : format}`)),
       ])}
     />
   );

@@ -57,6 +57,7 @@ export function PlanView({ id }: { id: string }) {
               path={url`plans/${id}`}
               name={`${plan.network}-${plan.problem}-${id}`}
               graph={graph}
+              projects={Boolean(plan.summary.builds)}
               calendar={Boolean(plan.summary.dates)}
               run={run}
             />

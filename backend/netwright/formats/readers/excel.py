@@ -30,7 +30,7 @@ def read(file: File, context: Context) -> list[Sheet]:
     pages: dict[str, list[Row]] = {
         name: list(enumerate(rows, start=1)) for name, (_, rows) in book.items() if rows
     }
-    shown = [name for name in pages if book[name][0] and not (noted and name == "summary")]
+    shown = [name for name in pages if book[name][0] and not (noted and name in ("summary", "projects"))]
     picked = _pick(file, pages, shown, context)
     if not file.kind and (rest := [name for name in shown if name not in picked]):
         context.warn(

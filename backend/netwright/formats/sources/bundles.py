@@ -24,7 +24,7 @@ Source = str | PathLike[str] | Any
 
 PART = re.compile(r"(link|node|demand)s\.(csv|tsv|txt|xlsx|xls|ods|geojson)(\.gz|\.bz2|\.xz)?", re.IGNORECASE)
 NOTES = ("params.json", "units.json", "types.json")
-OURS = ("example.json", "plan.json")
+OURS = ("example.json", "plan.json", "plan-projects.csv")
 PROSE = re.compile(
     r"(readme|licen[cs]e|copying|meta\.|thumbs\.db|desktop\.ini).*|.*\.(md|pdf|png|jpe?g|html)", re.I
 )

@@ -18,6 +18,8 @@ WRITERS = {
     "geojson": "geojson:write",
     "excel": "excel:write",
     "ics": "calendar:write",
+    "projects": "folder:write_projects",
+    "msproject": "msproject:write",
     "json": "folder:write_plan",
 }
 
@@ -26,7 +28,7 @@ def format_for(path: str | os.PathLike[str], given: str | None = None) -> str:
     """The format that `write` would use. Call it before a long solve, to refuse a bad path early."""
     target = Path(path).expanduser()
     name = (given or ("folder" if target.is_dir() else target.suffix[1:]) or "folder").lower()
-    name = "excel" if name == "xlsx" else name
+    name = {"xlsx": "excel", "xml": "msproject"}.get(name, name)
     if name == "folder" and target.suffix.lower() == ".zip" and not target.is_dir():
         name = "zip"
     if name not in WRITERS and given:
@@ -34,7 +36,7 @@ def format_for(path: str | os.PathLike[str], given: str | None = None) -> str:
     if name not in WRITERS:
         raise InputError(
             f'Netwright writes no "{target.suffix}" files. End "{target}" with .csv, .xlsx, .geojson, '
-            ".graphml, .zip, .ics or .json, or with no suffix for a folder."
+            ".graphml, .zip, .ics, .xml or .json, or with no suffix for a folder."
         )
     if target.exists() and not (target.is_dir() if name == "folder" else target.is_file()):
         raise InputError(

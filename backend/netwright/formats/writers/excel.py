@@ -11,6 +11,7 @@ import xlsxwriter
 
 from netwright.formats import exact, notes
 from netwright.formats.writers.columns import Export
+from netwright.formats.writers.projects import has_projects, project_columns
 from netwright_solvers.core.errors import InputError
 from netwright_solvers.core.plan import Plan
 from netwright_solvers.core.registry import problem_named
@@ -46,6 +47,8 @@ def write(export: Export, path: Path) -> None:
                     )
             page.set_column(0, 0, 44, bold)
             page.set_column(1, 12, 16)
+        if has_projects(export):
+            _projects(book.add_worksheet("projects"), export, bold, text)
         for kind in ORDER:
             if kind != "demand" or len(export.network.demands):
                 _table(book.add_worksheet(f"{kind}s"), export, kind, bold, text)
@@ -71,6 +74,16 @@ def _table(page: Any, export: Export, kind: Kind, bold: Any, text: Any) -> None:
             _put(page, row + 1, place, cell, text)
     page.freeze_panes(1, 1)
     page.autofilter(0, 0, len(columns["id"]), len(columns) - 1)
+
+
+def _projects(page: Any, export: Export, bold: Any, text: Any) -> None:
+    for place, (name, values) in enumerate(project_columns(export).items()):
+        page.write_string(0, place, name, bold)
+        for row, value in enumerate(values, 1):
+            _put(page, row, place, _cell(value, "")[:LONGEST_TEXT] if type(value) is str else value, text)
+    page.set_column(0, 0, 30)
+    page.set_column(1, 14, 12)
+    page.freeze_panes(1, 1)
 
 
 def _cell(value: Any, type_name: str) -> Any:

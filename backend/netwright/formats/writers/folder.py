@@ -10,11 +10,21 @@ from typing import Any
 from netwright.formats import exact
 from netwright.formats.tables.naming import free_name
 from netwright.formats.writers.columns import Export, attributes_of, decisions_of
+from netwright.formats.writers.projects import has_projects, project_columns
 from netwright_solvers.core.errors import InputError, listing
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.tables import KINDS, Column, Kind
 
-FILES = ("types.json", "nodes.csv", "demands.csv", "params.json", "units.json", "plan.json", "links.csv")
+FILES = (
+    "types.json",
+    "nodes.csv",
+    "demands.csv",
+    "params.json",
+    "units.json",
+    "plan.json",
+    "plan-projects.csv",
+    "links.csv",
+)
 
 
 def write(export: Export, path: Path) -> None:
@@ -27,6 +37,8 @@ def write(export: Export, path: Path) -> None:
             _json(path / f"{name}.json", note)
     if export.plan:
         write_plan(export, path / "plan.json")
+    if has_projects(export):
+        write_projects(export, path / "plan-projects.csv")
 
 
 def move_into(draft: Path, folder: Path) -> None:
@@ -54,6 +66,12 @@ def write_plan(export: Export, path: Path) -> None:
     if not export.plan:
         raise InputError("Only a plan is written as JSON. For a network, try .geojson or .graphml.")
     _json(path, export.plan.to_dict())
+
+
+def write_projects(export: Export, path: Path) -> None:
+    columns = project_columns(export)
+    plain = all(str(value).isascii() for values in columns.values() for value in values)
+    _csv(path, columns, {}, "utf-8" if plain else "utf-8-sig")
 
 
 def write_table(export: Export, path: Path) -> None:
