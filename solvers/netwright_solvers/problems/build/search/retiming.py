@@ -6,6 +6,7 @@ value highest. Solving that schedule's flows then gives a better plan, or cuts t
 
 import numpy as np
 
+from netwright_solvers.core.tables import Floats
 from netwright_solvers.engines.annealing import Schedule, Slice, anneal
 from netwright_solvers.engines.rng import Rng
 from netwright_solvers.engines.tallies import tallies_of
@@ -37,7 +38,8 @@ class StartWalk:
         self._stake = (gain or traffic_in(instance).cost * instance.costs.sum() or 1.0) / len(
             self._programme.free
         )
-        self._pull, self._amounts = FIRST_PULL, np.full(4, -np.inf)
+        self._pull = FIRST_PULL
+        self._amounts: Floats = np.full(4, -np.inf)
 
     def restart(self, rng: Rng, round_: int) -> None:
         self.propose()
@@ -50,23 +52,17 @@ class StartWalk:
             self._programme.free.copy(),
         )
         self._model = Surrogate(
-            *(
-                pool.slope.T.copy(),
-                pool.offset.T.copy(),
-                traffic.load,
-                np.outer(instance.weights, traffic.probability),
-            ),
-            *(
-                traffic.cost * instance.costs.astype(np.float64),
-                np.append(0.0, instance.weights),
-                traffic.capacity[links],
-            ),
-            *(
-                instance.job_of_link[links],
-                closures.job,
-                np.searchsorted(links, closures.link).astype(np.int64),
-                closures.left,
-            ),
+            slope=pool.slope.T.copy(),
+            offset=pool.offset.T.copy(),
+            load=traffic.load,
+            weight=np.outer(instance.weights, traffic.probability),
+            cost=traffic.cost * instance.costs.astype(np.float64),
+            discount=np.append(0.0, instance.weights),
+            capacity=traffic.capacity[links],
+            job=instance.job_of_link[links],
+            closing_job=closures.job,
+            closed_link=np.searchsorted(links, closures.link).astype(np.int64),
+            left=closures.left,
         )
         self._now, self._trial = (
             Point(
@@ -80,9 +76,9 @@ class StartWalk:
 
     def run(self, rng: Rng, moves: int, temperature: float, penalty: float) -> Slice:
         self._amounts[:3] = np.array([temperature, penalty, self._pull]) * self._stake
+        state = self._now, self._trial, self._wish, self._order, self._marks
         feasible, periods = metropolis(
-            *(self._programme.terms, self._model, self._tallies, self._now, self._trial),
-            *(self._wish, self._order, self._marks, rng, moves, self._amounts),
+            self._programme.terms, self._model, self._tallies, *state, rng, moves, self._amounts
         )
         cuts = self._now.totals.shape[1] * (2 + self._model.load.shape[1])
         return Slice(moves * (2e-6 + 6e-9 * self._now.capacity.size) + 1e-9 * periods * cuts, feasible)
