@@ -90,9 +90,10 @@ def _owners(key: str) -> list[Problem]:
 
 
 def _has_data(problem: Problem, network: Network) -> bool:
+    """Nothing in a network points to a problem that needs no attribute."""
     needs = [(item.kind, {item.name}, set(item.instead)) for item in problem.attributes if item.required]
     needs += [(state.kind, {state.among}, set()) for state in problem.states if state.among]
-    return all(
+    return bool(needs) and all(
         any(names and names <= network[kind].columns.keys() for names in ways) for kind, *ways in needs
     )
 
