@@ -14,15 +14,19 @@ from netwright_solvers.problems.influence.reports import chosen, offer
 from netwright_solvers.problems.influence.search import branch_and_bound
 from netwright_solvers.problems.influence.search.dual_bound import HEAD_START, bound_shares
 from netwright_solvers.problems.influence.search.heuristic import SMALL
+from netwright_solvers.runtime.relaxation import Relaxation
 from netwright_solvers.runtime.search import Search, Send, Subsearch, Topic
 
 
 def solve(instance: Instance, search: Search, lane: int) -> None:
     """The smallest first. The others have the bound of the linear relaxation meanwhile."""
+    sizes = np.bincount(instance.component)
     if not instance.separable or (lane and instance.size > SMALL):
         return
-    search.cores.defer(HEAD_START * len(instance.delay))
-    sizes, components = np.bincount(instance.component), search.once(_Components)
+    if isinstance(search, Relaxation) and sizes.max() > SMALL:  # That would add little to `dual_bound`.
+        return
+    search.wait_for(HEAD_START * len(instance.delay))
+    components = search.once(_Components)
     for number in np.argsort(sizes, kind="stable").tolist():
         if 1 < sizes[number] <= SMALL and not search.over:
             one = components.search_of(number)

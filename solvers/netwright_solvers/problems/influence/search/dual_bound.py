@@ -13,13 +13,13 @@ from netwright_solvers.problems.influence.model.relaxation import Relaxation
 from netwright_solvers.problems.influence.search.heuristic import SMALL
 from netwright_solvers.runtime.search import Search
 
-HEAD_START = 2e-6
+HEAD_START = 5e-6
 """Seconds for each arc in which annealing finds a fair plan first, as the solver cannot give way."""
 
 
 def solve(instance: Instance, search: Search) -> None:
     if instance.size > SMALL and (search.limits or not instance.separable):
-        search.cores.defer(HEAD_START * len(instance.delay))
+        search.wait_for(HEAD_START * len(instance.delay))
         search.prove(bound_shares(instance, search).sum())
 
 

@@ -48,12 +48,18 @@ def warm_up(instance: Instance, search: Search) -> None:
 
 
 def improve(instance: Instance, search: Search, lane: int) -> None:
-    """A small network has just been annealed. A large one gets a descent first, for a fair plan soon."""
+    """A small network has just been annealed. A large one gets a descent first, for a fair plan soon, and then
+    rounds as long as the time allows, as a few slow ones do better there than many quick ones."""
     search.cores.defer(0.2 * (small := instance.size <= SMALL))
     if not search.over:
         walk = SeedWalk(instance, search)
         anneal(walk, walk.schedule(20, (FROZEN,)), search, lane=lane, rounds=0 if small else 1)
-        anneal(walk, walk.schedule(1000 if small else 60), search, lane=lane)
+        anneal(
+            walk,
+            walk.schedule(round(np.clip(search.budget / 3 / walk.sweep_seconds, 20, 1000))),
+            search,
+            lane=lane,
+        )
 
 
 class SeedWalk:
@@ -63,11 +69,12 @@ class SeedWalk:
         self._cells, self._seeding = silent_cells(instance, needed), seeding_of(instance, search)
         stakes = np.minimum(instance.seed_cost, instance.penalty)
         self._stake = float(np.median(stakes[stakes > 0])) if stakes.any() else 1.0
+        self._sweep = len(self._cells.arc) // 2 + 30 * instance.size
+        self.sweep_seconds = self._sweep * float(np.interp(instance.size, *SECONDS_AN_ARC))
 
     def schedule(self, sweeps: int, hottest: tuple[float, ...] = HOTTEST) -> Schedule:
         """A move counts as the arcs that it looks at, and a sweep as a pass over the network."""
-        moves = sweeps * (len(self._cells.arc) // 2 + 30 * self._instance.size)
-        return Schedule(moves=moves, hottest=hottest, coldest=0.95 * FROZEN)
+        return Schedule(moves=sweeps * self._sweep, hottest=hottest, coldest=0.95 * FROZEN)
 
     def restart(self, rng: Rng, round_: int) -> None:
         assert self._search.decisions
@@ -97,6 +104,4 @@ class SeedWalk:
         )
         if self._costs[1] < record:
             offer(self._instance, self._search, *self._best)
-        return Slice(
-            moves * float(np.interp(self._instance.size, *SECONDS_AN_ARC)), not violation(self._seeding.rules)
-        )
+        return Slice(moves / self._sweep * self.sweep_seconds, not violation(self._seeding.rules))
