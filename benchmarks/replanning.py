@@ -16,7 +16,12 @@ from netwright_solvers.runtime.solve import TICK
 
 SHARE = 0.05
 
-INSTEAD_OF_VOLUMES = {"build": "link.capacity", "influence": "node.penalty", "supply": "node.demand"}
+INSTEAD_OF_VOLUMES = {
+    "build": "link.capacity",
+    "influence": "node.penalty",
+    "reach": "node.value",
+    "supply": "node.demand",
+}
 
 
 def changed(problem: str, network: Network, draw: random.Random) -> Network:

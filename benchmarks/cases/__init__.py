@@ -15,7 +15,7 @@ def cases_module(problem: str) -> ModuleType:
 
 def cases(problem: str, seed: int | None, only: str) -> Iterator[tuple[str, Network]]:
     """The public instances; or, given a seed or without them, one draw of each recipe."""
-    if SHARED and seed is None:
+    if SHARED and seed is None and (SHARED / "benchmarks" / problem).is_dir():
         for folder in sorted((SHARED / "benchmarks" / problem).iterdir()):
             if only in folder.name:
                 yield folder.name, netwright.read(folder)

@@ -8,6 +8,7 @@ import { energy } from "./energy";
 import { equipment } from "./equipment";
 import { hazmat } from "./hazmat";
 import { influence } from "./influence";
+import { reach } from "./reach";
 import { supply } from "./supply";
 import { tree } from "./tree";
 
@@ -16,7 +17,16 @@ const build: Drawing = {
   units: { final_flow: "link.capacity", ultimate_flow: "link.capacity", cost: "link.cost" },
 };
 
-const DRAWINGS: Record<string, Drawing | undefined> = { build, energy, equipment, hazmat, influence, supply, tree };
+const DRAWINGS: Record<string, Drawing | undefined> = {
+  build,
+  energy,
+  equipment,
+  hazmat,
+  influence,
+  reach,
+  supply,
+  tree,
+};
 
 export const drawingFor = (problem: string) => DRAWINGS[problem] ?? declared;
 

@@ -11,6 +11,7 @@ NAMES = [
     "energy",
     "equipment",
     "influence",
+    "reach",
     "tree",
     "supply",
 ]

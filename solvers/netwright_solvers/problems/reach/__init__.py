@@ -1,0 +1,1 @@
+"""Whom to seed so that the most hear."""

@@ -1,0 +1,1 @@
+"""Greedy choice and exchanges for plans; Lagrangian relaxation for a bound."""
