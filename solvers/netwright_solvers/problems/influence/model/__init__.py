@@ -56,11 +56,8 @@ def distances_of(instance: Instance, search: Search) -> Distances:
 
 def first_plans(instance: Instance, search: Search) -> None:
     """Offer a plan and prove a bound, or raise Infeasible. An earlier plan is repaired and spread afresh."""
-    search.step, fewest, nobody = (
-        float(instance.cost_unit),
-        fewest_seeds(instance),
-        np.zeros(instance.size, np.bool_),
-    )
+    search.step = float(instance.cost_unit)
+    fewest, nobody = fewest_seeds(instance), np.zeros(instance.size, np.bool_)
     prove(instance, search, instance.seed_cost[fewest].sum())
     _offer_seeds(instance, search, fewest, nobody)
     if search.start:

@@ -22,10 +22,8 @@ class ArrivalModel(Relaxation):
             latest = np.where(np.isfinite(distances.between), distances.between, 0).max(1, initial=0)
             self.model.add(self._follow_the_nearest_seed(distances))
         else:  # A path enters each node at most once.
-            arcs, latest = (
-                np.arange(len(instance.delay)),
-                np.full(instance.size, instance.graph.max(axis=0).sum()),
-            )
+            arcs = np.arange(len(instance.delay))
+            latest = np.full(instance.size, instance.graph.max(axis=0).sum())
         self._time, self._latest = self.model.integers(instance.size, upper=latest), latest
         self.model.add(self._time <= latest * (1 - self.seed), *self._hear_the_first_version(arcs))
 
@@ -47,10 +45,8 @@ class ArrivalModel(Relaxation):
         """As in `Distances`. The end of a node's list stands for a hostile sender that is sure to be a seed."""
         hostile, places = distances.hostile[:, :NEAREST], np.arange(self.instance.size)[:NEAREST]
         node, place = np.nonzero(hostile & (places < distances.senders[:, None]))
-        senders, short = (
-            self.seed[distances.source[node, place]],
-            np.flatnonzero(distances.senders <= NEAREST),
-        )
+        senders = self.seed[distances.source[node, place]]
+        short = np.flatnonzero(distances.senders <= NEAREST)
         node, place = np.r_[node, short], np.r_[place, distances.senders[short]]
         row, before = np.nonzero(~hostile[node] & (places < place[:, None]))
         friends = self.seed[distances.source[node[row], before]].sum_by(row, len(node))

@@ -113,12 +113,9 @@ def _pick_move(rng: Rng, first: Ints, arc: Ints, cell: Ints, choose_ties: bool) 
     """A node whose tie is to go the other way, one to add and one to drop; -1 for none. Most are near a flip."""
     nodes = len(cell)
     node, kind = below(rng, nodes), uniform(rng)
-    start, end = first[nodes + node], first[nodes + node + 1]
-    sender = (
-        arc[start + below(rng, end - start), OTHER]
-        if end > start and (cell[node, SEED] or cell[node, FLIPPED])
-        else node
-    )
+    sender = node
+    if (cell[node, SEED] or cell[node, FLIPPED]) and first[nodes + node + 1] > first[nodes + node]:
+        sender = arc[first[nodes + node] + below(rng, first[nodes + node + 1] - first[nodes + node]), OTHER]
     if cell[node, SEED]:
         if kind < 0.25:
             return -1, -1, node

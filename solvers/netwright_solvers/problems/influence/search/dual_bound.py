@@ -29,7 +29,7 @@ def bound_shares(instance: Instance, search: Search) -> Floats:
     matrix, lower, upper = joined(model.constraints, 2 * size)
     solution = LinearProgramme(model).solve(search.remaining / 2)
     duals = solution.duals if solution else np.zeros(len(lower))
-    search.spend(2e-3 + 1e-5 * matrix.nnz)
+    search.cores.spend(2e-3 + 1e-5 * matrix.nnz, give_way=False)  # The bound is yet to be reported.
     side = np.where(duals > 0, lower, upper)
     duals, side = np.where(np.isfinite(side), (duals, side), 0)
     reduced = float(instance.cost_unit) * np.r_[instance.seed_cost, instance.penalty] - matrix.T @ duals
