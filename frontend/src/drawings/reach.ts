@@ -16,7 +16,10 @@ export const reach: Drawing = {
     chance: SHARE,
     seed_cost: "node.seed_cost",
     ...Object.fromEntries(
-      ["reach_in_the_sample", "expected_reach", "margin", "degree_reach", "total_value"].map((name) => [name, "node.value"]),
+      ["reach_in_the_sample", "expected_reach", "margin", "degree_reach", "total_value"].map((name) => [
+        name,
+        "node.value",
+      ]),
     ),
   },
   scene({ plan }) {

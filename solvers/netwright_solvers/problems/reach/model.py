@@ -106,9 +106,8 @@ class CoverageModel:
 
     def _check(self, values: Floats) -> Iterator[Constraints]:
         """Any whole-number solution is a plan, unless it breaks a limit by less than the solver's tolerance."""
-        if not offer(
-            self._instance, self._search, (seed := self.seed.at(values) > 0.5) | self._instance.forced
-        ):
+        seed = self.seed.at(values) > 0.5
+        if not offer(self._instance, self._search, seed | self._instance.forced):
             yield np.where(seed, 1, -1) @ self.seed <= seed.sum() - 1
         yield self._count_covered_sets(self._chosen.at(values))
 

@@ -39,30 +39,23 @@ def solve(instance: Instance, search: Search) -> None:
             candidates &= instance.forced | (sample.unit * (bound - loss) >= search.cutoff)
             if search.over or not step(ascent, -bound, -subgradient, -search.best / sample.unit, HASTE):
                 break
-        if (
-            search.over
-            or candidates.sum() <= FEW_CANDIDATES * seeds.sum()
-            or search.bound - search.best > 0.9 * before
-        ):
+        stalled = search.bound - search.best > 0.9 * before
+        if search.over or stalled or candidates.sum() <= FEW_CANDIDATES * seeds.sum():
             break
     if not search.over and candidates.sum() <= min(MOST_CANDIDATES, len(candidates) / 2):
-        solve_formulation(
-            with_rules(CoverageModel(instance, search, candidates).formulation(), search), search
-        )
+        formulation = CoverageModel(instance, search, candidates).formulation()
+        solve_formulation(with_rules(formulation, search), search)
 
 
 class Relaxation:
     """It counts in draws. Its multipliers are those of the sets, and then those of `rows` · seeds ≤ `most`."""
 
     def __init__(self, instance: Instance, search: Search, seeds: Flags) -> None:
-        self._instance, self._sample, (matrix, lower, upper) = (
-            instance,
-            instance.sample,
-            search.once(seed_rows),
-        )
+        self._instance, self._sample = instance, instance.sample
+        matrix, lower, upper = search.once(seed_rows)
         most, self._free = np.r_[upper, -lower], np.flatnonzero(~(instance.forced | instance.barred))
         rows = vstack([matrix, -matrix], format="csr")[most < np.inf]
-        # A step moves a seed's receipts by as many times as it has sets. Scaled so, the rows keep pace with that.
+        # A step moves a seed's worth once for each of its sets. Scaled so, the rows keep pace with that.
         sets = np.median(np.diff(self._sample.by_node.indptr)[seeds]) if seeds.any() else 1.0
         factor = np.sqrt(sets + 1) * np.diff(rows.indptr) / abs(rows).sum(axis=1).clip(1)
         self.rows, self.most = diags_array(factor) @ rows, factor * most[most < np.inf]
