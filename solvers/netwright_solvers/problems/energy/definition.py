@@ -111,6 +111,7 @@ PROBLEM = Problem(
             share=15,
         ),
     ),
+    model_delay="model:delay",
     slow_replay={"routing=single-path"},
     figures={
         "all_awake_power": "Power with everything awake",

@@ -13,6 +13,11 @@ def nonzeros(instance: Instance) -> int:
     return instance.links * (6 + 14 * trees(instance) + 11 * commodities(instance))
 
 
+def delay(instance: Instance) -> float:
+    """The better the plan that the model starts from, the more links its reductions drop."""
+    return min(4.0, 1.5e-3 * instance.links)
+
+
 def formulate(instance: Instance, search: Search) -> Formulation:
     follower = search.once(Follower)
     follower.begin()

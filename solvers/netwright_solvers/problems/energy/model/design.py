@@ -20,13 +20,21 @@ from netwright_solvers.problems.energy.model.follower import Follower, carrying
 from netwright_solvers.problems.energy.model.forest import Forest, trees
 from netwright_solvers.problems.energy.model.lazy import against, changes
 
-MOST_PAIR_FLOWS = 15_000
+MOST_PAIR_FLOWS = 6_000
 """Variables. With more, the traffic is gathered by sink, which is weaker."""
 
 ROUNDS_A_PLAN, CUTS_A_ROUND = 4, 40
 """Rounds of cuts between two plans made from a fractional solution; and cut sets in each."""
 
-SCIP = {"separating/maxstallroundsroot": 100, "separating/maxstallrounds": 5, "presolving/maxrestarts": 0}
+SCIP = {
+    "separating/maxstallroundsroot": 100,
+    "separating/maxstallrounds": 5,
+    "presolving/maxrestarts": 0,
+    "propagating/probing/maxprerounds": 0,
+    "cuts": "off",
+    "heuristics": "off",
+}
+"""Go on with our cuts for longer. SCIP's own cuts and heuristics cost several times what they save here."""
 
 
 def commodities(instance: Instance, *, front: bool = False) -> int:
@@ -38,12 +46,13 @@ def commodities(instance: Instance, *, front: bool = False) -> int:
     return pairs if pairs * len(instance.arcs.link) <= MOST_PAIR_FLOWS else len(instance.sinks)
 
 
-def equipment(model: Model, follower: Follower) -> Linear:
+def equipment(model: Model, follower: Follower, *, wired: bool = True) -> Linear:
     """Whether each link and then each node is awake: a link only with both its routers (Bouras 4.1c to 4.1e)."""
     instance, pinned = follower.instance, follower.pinned
     awake = model.binaries(len(pinned), lower=pinned == AWAKE, upper=pinned != ASLEEP)
     link, (source, target) = awake[: instance.links], instance.links + instance.lane_tail.reshape(-1, 2).T
-    model.add(link <= awake[source], link <= awake[target])
+    if wired:
+        model.add(link <= awake[source], link <= awake[target])
     if not instance.params.link_sleep:
         model.add(link >= awake[source] + awake[target] - 1)
     return awake
@@ -56,13 +65,21 @@ class DesignModel:
         instance, self.model = follower.instance, Model()
         self._follower, self._instance, self._front, self._sets = follower, instance, front, CutSets(follower)
         self._rng, self._rounds = np.random.default_rng(follower.search.seed), 0
-        self.awake = equipment(self.model, follower)
+        count, ruled = (
+            commodities(instance, front=front),
+            instance.has_rules or not instance.params.link_sleep,
+        )
+        # Where nothing but a path is asked for, the best design is the forest and what is pinned awake.
+        bare = bool(instance.terminal_sets) and not (count or ruled or self._sets.matter)
+        self.awake = equipment(self.model, follower, wired=not bare)
         self._link, self._node = self.awake[: instance.links], self.awake[instance.links :]
         self._forest = None
         if instance.terminal_sets:
-            self._forest = Forest(self.model, follower, self._link, self._node, below_best=not front)
+            self._forest = Forest(self.model, follower, below_best=not front)
+            spare, exact = self.awake - self._forest.equipment, bare & (follower.pinned != AWAKE)
+            self.model.add(spare.between(0, np.where(exact, 0, np.inf)))
         self.model.add(self._link.combined(self._sets.around_nodes()) >= 1)
-        self.load = self._flows(commodities(instance, front=front))
+        self.load = self._flows(count)
         self._traffic, self._least, self._unit = self._traffic_power()
         self.model.minimise(instance.power @ self.awake + self._unit * self._traffic)
 
@@ -75,6 +92,7 @@ class DesignModel:
             lazy=self._lazy,
             cuts=self._cuts,
             options=SCIP,
+            effort=2,
             states={"link.asleep": 1 - self._link, "node.asleep": 1 - self._node},
             choices=Choices(
                 variables=self.awake[switches],

@@ -103,7 +103,7 @@ class Follower:
             routing = self.routing(design) if self.is_wired(design) else None
         if routing is None:
             return np.inf
-        power, bare = self.power(design, routing), self._without(design, self._idle(design, routing))
+        power, bare = self.power(design, routing), self.without(design, self.idle(design, routing))
         if self.power(bare, routing) < self.search.best and self._holds(bare):
             self._offer(bare, routing)
             return power
@@ -136,8 +136,12 @@ class Follower:
             self.spend()
             return Routing(instance.by_lane(load))
         routes = fitted_routes(instance, links, self.search.remaining)
-        self.spend(2e-3 + 1e-5 * len(instance.sinks) * links.sum() + 1e-5 * len(instance.volume))
-        return None if routes is None else Routing(lane_loads(instance, routes).mean(axis=0), routes)
+        searched = len(instance.sinks) * links.sum()
+        # Loads at their limits, like traffic that does not fit, mean that a linear programme was solved.
+        load = None if routes is None else lane_loads(instance, routes)
+        full = load is None or (load >= (1 - 1e-6) * instance.limit.repeat(2))[load > 0].any()
+        self.spend(5e-4 + 4e-6 * searched + 5e-6 * len(instance.volume) + full * (2e-3 + 4e-5 * searched))
+        return None if load is None else Routing(load.mean(axis=0), routes)
 
     def _first_breach(self, key: bytes) -> Scenario | None:
         links, scenarios = np.frombuffer(key, np.bool_), self.scenarios
@@ -157,13 +161,13 @@ class Follower:
     def _holds(self, design: State) -> bool:
         return self.search.case.keeps_rules(decisions_of(self.instance, design)) and not self.threat(design)
 
-    def _idle(self, design: State, routing: Routing) -> Flags:
+    def idle(self, design: State, routing: Routing) -> Flags:
         instance, busy = self.instance, carrying(routing.load)
         nodes = np.bincount(instance.lane_tail, busy.repeat(2), instance.nodes) > 0
         needed = np.concatenate([busy | (not instance.params.link_sleep), nodes])
         return np.asarray(~needed & (design == AWAKE) & (self.pinned == FREE))
 
-    def _without(self, design: State, items: Flags) -> State:
+    def without(self, design: State, items: Flags) -> State:
         design = design * ~items
         link, node = np.split(design, [self.instance.links])
         link &= node[self.instance.lane_tail[::2]] & node[self.instance.lane_tail[1::2]]
@@ -171,8 +175,8 @@ class Follower:
 
     def _tidied(self, design: State, routing: Routing) -> Iterator[State]:
         yield design
-        for item in np.flatnonzero(self._idle(design, routing)):
-            trial = self._without(design, np.arange(len(design)) == item)
+        for item in np.flatnonzero(self.idle(design, routing)):
+            trial = self.without(design, np.arange(len(design)) == item)
             if self.search.remaining and self._holds(trial):
                 yield (design := trial)
 

@@ -11,10 +11,10 @@ from ortools.graph.python.max_flow import SimpleMaxFlow
 from scipy.sparse import csr_array
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.linear import Constraints, Linear, Model
+from netwright_solvers.engines.linear import Constraints, Linear, Model, concatenate
 from netwright_solvers.problems.energy.instance import Instance
 from netwright_solvers.problems.energy.model.follower import Follower
-from netwright_solvers.problems.energy.model.steiner import Steiner, reduction
+from netwright_solvers.problems.energy.model.steiner import Steiner
 
 MOST_TREES, MOST_LANES = 12, 40_000
 """In all trees together. The smaller sets of terminals beyond that are connected by the traffic's flows."""
@@ -30,24 +30,21 @@ def trees(instance: Instance) -> int:
 class Forest:
     """`taken` says which lanes each tree has, `present` which nodes, and `joins` which sets of terminals."""
 
-    def __init__(
-        self, model: Model, follower: Follower, link: Linear, node: Linear, *, below_best: bool
-    ) -> None:
+    def __init__(self, model: Model, follower: Follower, *, below_best: bool) -> None:
         instance, self._follower, self.steiner = follower.instance, follower, follower.search.once(Steiner)
         self._sets, self._nodes, self._turn = instance.terminal_sets[: trees(instance)], instance.nodes, 0
         count, kept = len(self._sets), np.tile(np.isfinite(self.steiner.cost), (len(self._sets), 1))
-        kept[0], first_cuts = (
-            follower.search.once(reduction) if below_best else self.steiner.reduce(below_best=False)
-        )
+        kept[0], first_cuts = self.steiner.reduce(below_best=below_best)
         self._tree, self._lane = np.nonzero(kept)
         self._tail, self._head = self.steiner.tail[self._lane], self.steiner.head[self._lane]
         self.taken = model.continuous(len(self._lane), upper=1)
         self.present = model.binaries(count * self._nodes)
         self.joins = model.binaries(count**2, upper=np.triu(np.ones((count, count))).ravel())
         place = np.cumsum(kept[0]) - 1
+        nodes = self.present.sum_by(np.tile(np.arange(self._nodes), count), self._nodes)
+        self.equipment = concatenate([self.taken.sum_by(self._lane >> 1, instance.links), nodes])
+        """How far each link and then each node is in some tree."""
         model.add(
-            self.taken.sum_by(self._lane >> 1, instance.links) <= link,
-            self.present.sum_by(np.tile(np.arange(self._nodes), count), self._nodes) <= node,
             *self._each_set_joins_one_tree(),
             *self._one_lane_enters_each_node(),
             *self._links_lie_between_nodes(),

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from netwright_solvers.core.errors import Message
 from netwright_solvers.core.replay import Case
 from netwright_solvers.core.tables import Floats
 from netwright_solvers.engines.formulation import with_rules
@@ -27,6 +28,7 @@ def trace_front(instance: Instance, search: Search) -> None:
     least = front.know(front.follower.pinned)
     if search.decisions:
         front.know(design_of(search.decisions))
+    front.sleep_greedily((search.remaining - reserved) / 4)
     leanest = front.point(np.inf, (search.remaining - reserved) / min(points, 3))
     found = [leanest] if leanest else []
     limits = np.linspace(least, leanest["total_utilization"], points)[:-1].tolist() if leanest else []
@@ -35,7 +37,9 @@ def trace_front(instance: Instance, search: Search) -> None:
             found.insert(-1, point)
     search.summarise("front", found)
     if len(found) < points or not all(point["optimal"] for point in found):
-        search.warn("The front is not proven: see each point's bound, or try a longer --time-limit.")
+        search.warn(
+            Message("The front is not proven: see each point's bound.", command="Try a longer --time-limit.")
+        )
 
 
 class Front(Subsearch):
@@ -51,6 +55,8 @@ class Front(Subsearch):
         self._total = 1 / instance.capacity[instance.arcs.link] @ self._model.load
         self._known: list[tuple[float, float, State]] = []
         """The power, total utilisation and design of each answer so far."""
+        self._least = 0.0
+        """The bound with no limit on the utilisation, which holds for every point."""
 
     @property
     def remaining(self) -> float:
@@ -71,6 +77,19 @@ class Front(Subsearch):
             self._known.append((follower.power(design, routing), total, design))
         return total
 
+    def sleep_greedily(self, seconds: float) -> None:
+        """Note a chain of designs: each link in turn, from the least loaded, sleeps if the rest will do."""
+        follower, self._reserved = self.follower, self.whole.remaining - seconds
+        design = (follower.pinned != ASLEEP).astype(np.int8)
+        if not self._known or (routing := follower.routing(design)) is None:
+            return
+        for link in np.argsort(routing.load[::2] + routing.load[1::2], kind="stable"):
+            trial, known = follower.without(design, np.arange(len(design)) == link), len(self._known)
+            if not self.over and (routing := follower.routing(trial)):
+                self.know(trial)
+                design = trial if len(self._known) > known else design
+                self.know(follower.without(trial, follower.idle(trial, routing)))
+
     def point(self, most: float, seconds: float) -> dict[str, Any] | None:
         """The least power with a total utilisation of at most `most`."""
         model, most = self._formulation.model.copy(), most * (1 + 1e-7)
@@ -87,7 +106,8 @@ class Front(Subsearch):
         if not (within := [known for known in self._known if known[1] <= most]):
             return None
         power, total, design = min(within, key=lambda known: known[:2])
-        network, bound = self._instance.network, min(power, max(0.0, outcome.bound))
+        self._least = max(self._least, outcome.bound) if most == np.inf else self._least
+        network, bound = self._instance.network, min(power, max(self._least, outcome.bound))
         links, nodes = np.split(design == ASLEEP, [len(network.links)])
         return {
             "power": power,

@@ -18,8 +18,9 @@ from netwright_solvers.problems.energy.instance import Instance
 from netwright_solvers.problems.energy.model.follower import Follower
 from netwright_solvers.runtime.search import Search
 
-ROOTS = 10
-"""The most ascents, each from another root, by which the graph is reduced."""
+MOST_ASCENTS, PATIENCE, LINKS_AN_ASCENT = 80, 15, 60
+"""The graph is reduced from one root after another, until so many in a row drop next to nothing: one for so many
+links, as a larger graph makes the linear programmes dearer."""
 
 
 class Ascent(NamedTuple):
@@ -27,10 +28,6 @@ class Ascent(NamedTuple):
     reduced: Floats
     cuts: list[Ints]
     """Sets of lanes, of each of which the tree needs one."""
-
-
-def reduction(instance: Instance, search: Search) -> tuple[Flags, list[Ints]]:
-    return search.once(Steiner).reduce(below_best=True)
 
 
 class Steiner:
@@ -52,7 +49,8 @@ class Steiner:
         With `below_best`, a lane is dropped if by its reduced cost every plan with it is worse than the best.
         """
         search, terminals, cost = self._follower.search, self._instance.terminal_sets[0], self.cost.copy()
-        roots, idle = list(terminals[:: -(-len(terminals) // ROOTS)]) if below_best else [terminals[0]], 0
+        roots, idle = list(np.resize(terminals, MOST_ASCENTS if below_best else 1)), 0
+        patience = min(PATIENCE, len(terminals), self._instance.links // LINKS_AN_ASCENT)
         while True:
             root = roots.pop()
             ascent, before = self._ascend(cost, root, terminals), np.isfinite(cost).sum()
@@ -64,8 +62,8 @@ class Steiner:
             if not roots:
                 return ~needless, ascent.cuts
             cost[(needless[::2] & needless[1::2]).repeat(2)] = np.inf
-            idle = idle + 1 if np.isfinite(cost).sum() > 0.97 * before else 0
-            roots = roots[:1] if idle > 2 or search.over else roots
+            idle = idle + 1 if np.isfinite(cost).sum() > 0.99 * before else 0
+            roots = roots[:1] if idle > patience or search.over else roots
 
     def offer_forest(self, length: Floats, root: int | None = None) -> None:
         """Takahashi and Matsuyama (1980): add the nearest terminal, again and again."""

@@ -10,7 +10,7 @@ from scipy.sparse import csgraph
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.problems.energy.evaluation.routes import digraph
 from netwright_solvers.problems.energy.instance import Instance
-from netwright_solvers.problems.energy.model.steiner import Steiner, reduction
+from netwright_solvers.problems.energy.model.steiner import Steiner
 from netwright_solvers.runtime.search import Search
 
 MOST_TERMINALS, MOST_ENTRIES = 18, 2 * 10**7
@@ -20,9 +20,13 @@ SECONDS_A_SUM = 3e-9
 
 
 def solve(instance: Instance, search: Search) -> None:
-    if len(instance.terminal_sets) != 1 or len(terminals := instance.terminal_sets[0]) > MOST_TERMINALS:
+    """The reductions come first: their plans and bounds are worth having on any number of terminals."""
+    if len(instance.terminal_sets) != 1:
         return
-    steiner, (kept, _) = search.once(Steiner), search.once(reduction)
+    steiner, [terminals] = search.once(Steiner), instance.terminal_sets
+    kept, _ = steiner.reduce(below_best=True)
+    if len(terminals) > MOST_TERMINALS:
+        return
     nodes = np.union1d(terminals, [steiner.tail[kept], steiner.head[kept]])
     size, leaves, subsets = len(nodes), np.searchsorted(nodes, terminals), 2 ** (len(terminals) - 1)
     if subsets * size > MOST_ENTRIES or SECONDS_A_SUM * size * 3 ** (len(terminals) - 1) > search.budget:

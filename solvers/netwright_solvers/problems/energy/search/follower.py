@@ -14,7 +14,7 @@ from netwright_solvers.problems.energy.search.graph import fabric_of
 from netwright_solvers.problems.energy.search.routing import overflow, squeeze
 from netwright_solvers.runtime.search import Search
 
-SECONDS_A_LANE = 1e-8
+SECONDS_A_LANE = 1.2e-8
 """For one sink's shortest paths."""
 
 MOST_WATCHED, KEPT_BYTES = 64, 10**8

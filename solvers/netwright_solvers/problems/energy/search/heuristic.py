@@ -17,6 +17,9 @@ from netwright_solvers.runtime.search import Search
 HOTTEST, COLDEST = (0.1, 0.3, 0.05, 0.2), 0.005
 """As shares of the mean power of a switch."""
 
+FIRST_SECONDS = 0.2
+"""Of routings, before the bounds get their turn."""
+
 FULL_LINK = 10
 """An overflow of one typical link's capacity is at first as bad as so many switches."""
 
@@ -41,9 +44,9 @@ def first_plans(instance: Instance, search: Search, *, bound: bool = True) -> No
         search.prove(float(instance.power @ (follower.pinned == AWAKE)))
     if search.decisions is None:
         follower.consider(annealer.mended(np.ones_like(follower.pinned)), tidy=False)
-    if follower.scenarios.loaded:
-        annealer.descend()
-    anneal(annealer, Schedule(moves=5 * annealer.size, hottest=(0.02,), coldest=COLDEST), search, rounds=1)
+    moves = min(5 * annealer.size, int(FIRST_SECONDS / follower.seconds))
+    anneal(annealer, Schedule(moves=moves, hottest=(0.02,), coldest=COLDEST), search, rounds=1)
+    annealer.hand_in()
     if search.decisions:
         follower.consider(design_of(search.decisions))
     if instance.params.front:
@@ -53,7 +56,9 @@ def first_plans(instance: Instance, search: Search, *, bound: bool = True) -> No
 
 
 def improve(instance: Instance, search: Search, lane: int) -> None:
-    annealer = Annealer(search.once(QuickFollower))
+    annealer = Annealer(follower := search.once(QuickFollower))
+    if follower.scenarios.loaded and not lane:
+        annealer.descend()
     anneal(
         annealer,
         Schedule(moves=30 * annealer.size, doublings=5, hottest=HOTTEST, coldest=COLDEST),
@@ -79,10 +84,22 @@ class Annealer:
             follower.pinned,
             (),
         )
-        self._demands, self._descended = self._watching(), np.inf
+        self._demands, self._best, self._least, self._unchecked = (
+            self._watching(),
+            self._design.copy(),
+            np.inf,
+            0.0,
+        )
+
+    def hand_in(self) -> None:
+        """Let the follower check the best design that the walk has met."""
+        if self._least < self._follower.search.best:
+            self._follower.consider(self._best)
+        self._least, self._unchecked = np.inf, 0.0
 
     def restart(self, rng: Rng, round_: int) -> None:
         follower, search = self._follower, self._follower.search
+        self.hand_in()
         if not follower.fabric.ecmp and round_ and follower.fabric.power @ self._design < search.best:
             follower.consider(self._design)  # The real routing packs traffic tighter than annealing's.
         known = search.decisions or search.start
@@ -90,32 +107,29 @@ class Annealer:
         self._design = self.mended(wanted)
 
     def run(self, rng: Rng, moves: int, temperature: float, penalty: float) -> Slice:
-        follower, unit, best, work = self._follower, self._unit, self._design.copy(), np.zeros(1)
+        follower, unit, work = self._follower, self._unit, np.zeros(1)
         if self._watched != follower.watched:
             self._demands = self._watching()
-        target, penalties = (
-            follower.search.best * (1 - 1e-9),
+        target = min(self._least, follower.search.best * (1 - 1e-9))
+        penalties, state = (
             (penalty * unit * FULL_LINK / self._link, penalty * unit),
+            (self._design, self._best),
         )
         least, feasible = walk(
-            follower.fabric,
-            self._demands,
-            self._design,
-            best,
-            target,
-            rng,
-            moves,
-            temperature * unit,
-            penalties,
-            work,
+            follower.fabric, self._demands, *state, target, rng, moves, temperature * unit, penalties, work
         )
-        if least < target:
-            follower.consider(best)
-        return Slice(5e-5 + work[0] * follower.seconds + 4e-9 * moves * len(best), feasible)
+        seconds = 5e-5 + work[0] * follower.seconds + 8e-9 * moves * len(self._best)
+        self._least, self._unchecked = least if least < target else self._least, self._unchecked + seconds
+        if (
+            self._unchecked >= follower.scenarios.loaded * follower.seconds
+        ):  # Checks take at most half the time.
+            self.hand_in()
+        return Slice(seconds, feasible)
 
     def descend(self) -> None:
         """Switch off one thing at a time, by the real routing: the dearest first, and then the least loaded."""
         follower, search = self._follower, self._follower.search
+        self.hand_in()
         if not (search.decisions and (routing := follower.routing(design := design_of(search.decisions)))):
             return
         load = np.concatenate([routing.load.reshape(-1, 2).sum(axis=1), np.zeros(follower.instance.nodes)])
