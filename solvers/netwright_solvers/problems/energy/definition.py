@@ -104,7 +104,7 @@ PROBLEM = Problem(
     parts=(
         Part("search.heuristic:first_plans", covers=OPTIONS, stage="first"),
         Part("search.tree:solve", covers=OPTIONS, parallel=True, share=3),
-        Part("search.heuristic:improve", covers=OPTIONS, parallel=True),
+        Part("search.heuristic:improve", covers=OPTIONS, parallel=True, share=2.5),
         Part(
             "search.dreyfus_wagner:solve",
             covers=OPTIONS - {"link.power_per_unit", "redundant", "survive"},

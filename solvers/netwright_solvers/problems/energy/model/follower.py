@@ -127,14 +127,14 @@ class Follower:
     def _route(self, key: bytes) -> Routing | None:
         instance, scenarios, links = self.instance, self.scenarios, np.frombuffer(key, np.bool_)
         if instance.params.routing == "ecmp":
-            load = np.zeros(len(instance.arcs.link))
+            mean = np.zeros(len(instance.arcs.link))
             for scenario in map(Scenario, scenarios.matrices):
                 outcome = scenarios.outcome(links, scenario)
                 if outcome.stranded.any() or scenarios.overloads(outcome, scenario):
                     return None
-                load += outcome.load / len(scenarios.matrices)
+                mean += outcome.load / len(scenarios.matrices)
             self.spend()
-            return Routing(instance.by_lane(load))
+            return Routing(instance.by_lane(mean))
         routes = fitted_routes(instance, links, self.search.remaining)
         searched = len(instance.sinks) * links.sum()
         # Loads at their limits, like traffic that does not fit, mean that a linear programme was solved.

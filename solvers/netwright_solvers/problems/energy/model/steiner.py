@@ -52,7 +52,7 @@ class Steiner:
         roots, idle = list(np.resize(terminals, MOST_ASCENTS if below_best else 1)), 0
         patience = min(PATIENCE, len(terminals), self._instance.links // LINKS_AN_ASCENT)
         while True:
-            root = roots.pop()
+            root = int(roots.pop())
             ascent, before = self._ascend(cost, root, terminals), np.isfinite(cost).sum()
             needless = np.isinf(cost)
             if below_best:

@@ -5,6 +5,7 @@ import numpy as np
 from netwright_solvers.core.tables import Ints
 from netwright_solvers.engines.annealing import Schedule, Slice, anneal
 from netwright_solvers.engines.rng import Rng
+from netwright_solvers.problems.energy.evaluation.scenarios import Scenario
 from netwright_solvers.problems.energy.infeasibility import ASLEEP, AWAKE, FREE, State, design_of
 from netwright_solvers.problems.energy.instance import Instance
 from netwright_solvers.problems.energy.search.annealing import Demands, walk
@@ -20,6 +21,9 @@ HOTTEST, COLDEST = (0.1, 0.3, 0.05, 0.2), 0.005
 FIRST_SECONDS = 0.2
 """Of routings, before the bounds get their turn."""
 
+LEAN = 0.5
+"""A good design takes about this share of the time that routing over everything does."""
+
 FULL_LINK = 10
 """An overflow of one typical link's capacity is at first as bad as so many switches."""
 
@@ -27,12 +31,8 @@ FULL_LINK = 10
 def solve(instance: Instance, search: Search) -> None:
     first_plans(instance, search, bound=False)
     annealer = Annealer(search.once(QuickFollower))
-    anneal(
-        annealer,
-        Schedule(moves=50 * annealer.size, doublings=2, hottest=HOTTEST, coldest=COLDEST),
-        search,
-        rounds=10,
-    )
+    schedule = Schedule(moves=50 * annealer.size, doublings=2, hottest=HOTTEST, coldest=COLDEST)
+    anneal(annealer, schedule, search, rounds=10)
     annealer.descend()
 
 
@@ -59,12 +59,8 @@ def improve(instance: Instance, search: Search, lane: int) -> None:
     annealer = Annealer(follower := search.once(QuickFollower))
     if follower.scenarios.loaded and not lane:
         annealer.descend()
-    anneal(
-        annealer,
-        Schedule(moves=30 * annealer.size, doublings=5, hottest=HOTTEST, coldest=COLDEST),
-        search,
-        lane=lane,
-    )
+    schedule = Schedule(moves=30 * annealer.size, doublings=4, hottest=HOTTEST, coldest=COLDEST)
+    anneal(annealer, schedule, search, lane=lane)
 
 
 class Annealer:
@@ -79,17 +75,9 @@ class Annealer:
         traffic = fabric.per_unit.sum() / max(1, len(fabric.limit)) * fabric.volume.sum()
         self._unit = float(powers.sum() / max(1, np.count_nonzero(powers)) + 0.01 * traffic) or 1.0
         self._link = float(np.median(fabric.limit[fabric.limit > 0])) if fabric.limit.any() else 1.0
-        self._tallies, self._design, self._watched = (
-            awake_tallies(instance, follower.search),
-            follower.pinned,
-            (),
-        )
-        self._demands, self._best, self._least, self._unchecked = (
-            self._watching(),
-            self._design.copy(),
-            np.inf,
-            0.0,
-        )
+        self._tallies, self._design = awake_tallies(instance, follower.search), follower.pinned
+        self._best, self._least, self._unchecked = follower.pinned.copy(), np.inf, 0.0
+        self._watch()
 
     def hand_in(self) -> None:
         """Let the follower check the best design that the walk has met."""
@@ -109,20 +97,16 @@ class Annealer:
     def run(self, rng: Rng, moves: int, temperature: float, penalty: float) -> Slice:
         follower, unit, work = self._follower, self._unit, np.zeros(1)
         if self._watched != follower.watched:
-            self._demands = self._watching()
-        target = min(self._least, follower.search.best * (1 - 1e-9))
-        penalties, state = (
-            (penalty * unit * FULL_LINK / self._link, penalty * unit),
-            (self._design, self._best),
-        )
+            self._watch()
+        target, stake = min(self._least, follower.search.best * (1 - 1e-9)), penalty * unit
+        penalties, state = (stake * FULL_LINK / self._link, stake), (self._design, self._best)
         least, feasible = walk(
             follower.fabric, self._demands, *state, target, rng, moves, temperature * unit, penalties, work
         )
-        seconds = 5e-5 + work[0] * follower.seconds + 8e-9 * moves * len(self._best)
+        seconds = 5e-5 + LEAN * work[0] * follower.seconds + 8e-9 * moves * len(self._best)
         self._least, self._unchecked = least if least < target else self._least, self._unchecked + seconds
-        if (
-            self._unchecked >= follower.scenarios.loaded * follower.seconds
-        ):  # Checks take at most half the time.
+        # Trying every failure takes at most half the time.
+        if self._unchecked >= follower.scenarios.loaded * follower.seconds:
             self.hand_in()
         return Slice(seconds, feasible)
 
@@ -133,9 +117,8 @@ class Annealer:
         if not (search.decisions and (routing := follower.routing(design := design_of(search.decisions)))):
             return
         load = np.concatenate([routing.load.reshape(-1, 2).sum(axis=1), np.zeros(follower.instance.nodes)])
-        for item in self._switches[
-            np.lexsort((load[self._switches], -follower.fabric.power[self._switches]))
-        ]:
+        order = np.lexsort((load[self._switches], -follower.fabric.power[self._switches]))
+        for item in self._switches[order]:
             if (design := design_of(search.decisions))[item] == AWAKE and not search.over:
                 switch_off(follower.fabric, design, item)
                 follower.consider(design, tidy=False)
@@ -153,14 +136,12 @@ class Annealer:
             return np.asarray(design)
         return self.mended(np.ones_like(wanted))
 
-    def _watching(self) -> Demands:
-        follower, fabric = self._follower, self._follower.fabric
-        self._watched = watched = follower.watched  # type: ignore[assignment]
-        limits, volumes = (
-            np.empty((len(watched), len(fabric.limit))),
-            np.empty((len(watched), *fabric.volume.shape)),
-        )
+    def _watch(self) -> None:
+        follower, fabric, watched = self._follower, self._follower.fabric, self._follower.watched
+        limits = np.empty((len(watched), len(fabric.limit)))
+        volumes = np.empty((len(watched), *fabric.volume.shape))
         for row, scenario in enumerate(watched):
             limits[row], volumes[row] = follower.arrays(scenario)
-        order, spares = np.arange(len(watched)), bool(follower.failures)
-        return Demands(follower.pinned, follower.unavoidable, self._tallies, limits, volumes, order, spares)
+        scenarios = limits, volumes, np.arange(len(watched)), bool(follower.failures)
+        self._demands = Demands(follower.pinned, follower.unavoidable, self._tallies, *scenarios)
+        self._watched: tuple[Scenario, ...] = watched
