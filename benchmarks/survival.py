@@ -43,7 +43,8 @@ def main() -> None:
         sys.exit("The backbones are not there: this needs the folder shared/ beside the project.")
 
     rows = []
-    for folder in sorted((SHARED / "outside" / "backbones").glob(f"*{options.only}*")):
+    folders = sorted((SHARED / "outside" / "backbones").iterdir())
+    for folder in (folder for folder in folders if options.only in folder.name):
         network = netwright.read(folder)
         run, spare = (
             measure("energy", network, "auto", limit, params=params, workers=options.workers)
