@@ -48,7 +48,7 @@ def show(name: NetworkName, problem: Wanted = None, as_json: Json = False) -> No
     from netwright.formats import Report
     from netwright.graph.pull import pull_whole
     from netwright.planning.catalogue import describe_network
-    from netwright.planning.pins import misspelt_pins
+    from netwright_solvers.core.misspelt_pins import misspelt_pins
 
     with connect() as database:
         pulled = pull_whole(database, name)

@@ -1,6 +1,5 @@
 """`netwright solve`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -30,7 +29,6 @@ def solve(
     """Solve a problem on files, with no database."""
     from netwright import formats
     from netwright import solving as library
-    from netwright.planning.pins import misspelt_pins
     from netwright_solvers.core.registry import problem_named
 
     problem_named(problem).method(solving.method)
@@ -38,7 +36,6 @@ def solve(
         formats.format_for(output)
     arguments = solving.arguments()
     network = reading.read(sources)
-    network = replace(network, warnings=(*network.warnings, *misspelt_pins(network)))
     with live_progress(solving.time_limit) as progress:
         plan = library.solve(problem, network, progress=progress, **arguments)
     report(plan, network, as_json=as_json)

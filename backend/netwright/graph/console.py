@@ -1,7 +1,6 @@
 """Running Cypher that a user wrote."""
 
 import math
-import re
 from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, wait
@@ -18,7 +17,7 @@ from neo4j.time import Date, DateTime, Duration, Time
 from netwright.graph import guard
 from netwright.graph.database import Database
 from netwright.graph.failures import OUT_OF_TIME
-from netwright_solvers.core.errors import InputError, NetwrightError
+from netwright_solvers.core.errors import InputError, Message, NetwrightError
 
 TIMEOUT_SECONDS = 30.0
 MAX_ROWS = 10_000
@@ -80,8 +79,8 @@ def run_query(
         try:
             return database.run_unmanaged(cypher, values, take_to_the_end, timeout=timeout)
         except NetwrightError as error:
-            cause = re.sub("; nothing was changed| and changed nothing", "", str(error))
-            raise type(error)(f"{cause}\nAny batches that were committed before that stay.") from error
+            batches = "That is for the last batch alone: any that were committed before that stay."
+            raise type(error)(f"{error}\n{batches}") from error
     if write:
         return database.write(fetch, timeout=timeout)
     guard.check_query(cypher)
@@ -104,8 +103,11 @@ def check_predicate(database: Database, text: str) -> None:
     except InputError as error:
         fault = str(error).partition(" (line ")[0]  # Neo4j's position is in a query that the user never saw.
         raise InputError(
-            f"--where {text!r}: {fault.rstrip('.')}. Give one condition on the link l and its ends a and b, "
-            "such as l.length < 5 AND a.region = 'north'."
+            Message(
+                f"{fault.rstrip('.')}. Give one condition on the link l and its ends a and b, such as "
+                "l.length < 5 AND a.region = 'north'.",
+                option=f"--where {text!r}",
+            )
         ) from error
 
 

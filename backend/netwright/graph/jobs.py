@@ -9,7 +9,7 @@ from pydantic import Field
 from netwright.graph.records import Record
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx
-from netwright_solvers.core.errors import NotFoundError
+from netwright_solvers.core.errors import Message, NotFoundError
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
 Outcome = Literal["published", "stored", "kept", "skipped", "infeasible", "unknown"]
@@ -67,7 +67,7 @@ def create(tx: Tx, job: Job) -> None:
 def find(tx: Tx, id_: str) -> Job:
     for properties in tx.run(statement("jobs/find"), id=id_).value():
         return Job.of(properties)
-    raise NotFoundError(f'There is no job "{id_}". See: netwright jobs list')
+    raise NotFoundError(Message(f'There is no job "{id_}".', command="See: netwright jobs list"))
 
 
 def lock(tx: Tx, id_: str) -> Job:

@@ -8,7 +8,7 @@ from typing import Any
 from netwright.graph.layout import Attachment, laid_out, quoted
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx
-from netwright_solvers.core.errors import InputError, NotFoundError, choices
+from netwright_solvers.core.errors import InputError, Message, NotFoundError, choices
 from netwright_solvers.core.tables import Kind
 
 
@@ -46,8 +46,9 @@ def find(tx: Tx, name: str) -> NetworkRecord:
     for [stored] in tx.run(statement("networks/find"), network=name).values():
         return NetworkRecord.of(stored)
     known = names(tx)
-    way_out = choices(name, known) if known else "Store one with: netwright import NAME FILE"
-    raise NotFoundError(f'There is no network "{name}". {way_out}')
+    command = "" if known else "Store one with: netwright import NAME FILE"
+    advice = choices(name, known) if known else ""
+    raise NotFoundError(Message(f'There is no network "{name}".', advice=advice, command=command))
 
 
 def lock(tx: Tx, name: str) -> NetworkRecord:
@@ -79,7 +80,10 @@ def claim(tx: Tx, name: str, *, replace: bool) -> NetworkRecord | None:
     [new] = tx.run(statement("networks/claim"), network=name).value()
     if not new and not replace:
         raise InputError(
-            f'There is a network "{name}" already. Add --replace to keep its plans and pins, or pick another name.'
+            Message(
+                f'There is a network "{name}" already. Pick another name, or replace it.',
+                command="Add --replace to keep its plans and pins.",
+            )
         )
     return None if new else find(tx, name)
 

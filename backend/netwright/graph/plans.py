@@ -73,7 +73,7 @@ def find(tx: Tx, id_: str, *, decisions: bool = True) -> StoredPlan:
     rows = tx.run(statement("plans/find_decisions"), id=id_).value()[0] if decisions else []
     for properties, network in tx.run(statement("plans/find"), id=id_).values():
         return _plan(properties, network, rows)
-    raise NotFoundError(f'There is no plan "{id_}". See: netwright plans list')
+    raise NotFoundError(Message(f'There is no plan "{id_}".', command="See: netwright plans list"))
 
 
 def select(

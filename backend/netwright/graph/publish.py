@@ -13,7 +13,7 @@ from netwright.graph.properties import plan_property, published_names
 from netwright.graph.pull import Pulled
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx, update
-from netwright_solvers.core.errors import InputError, count, listing
+from netwright_solvers.core.errors import InputError, Message, count, listing
 from netwright_solvers.core.problem import Problem
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.tables import KINDS, Kind
@@ -136,14 +136,21 @@ def _refuse_to_overwrite(
         rows = [row for row, id_ in enumerate(table.ids) if id_ in plan[kind]]
         if others := {foreign[old] for row in rows if (old := str(marks[row])) in foreign}:
             raise InputError(
-                f"These {kind}s hold a published {problem.name} plan of the network {listing(sorted(others))}, "
-                "which is attached to them too. Withdraw that plan first, or use --no-publish."
+                Message(
+                    f"These {kind}s hold a published {problem.name} plan of the network "
+                    f"{listing(sorted(others))}, which is attached to them too. Withdraw that plan first, "
+                    "or plan without publishing.",
+                    command="That is --no-publish.",
+                )
             )
         for name in published_names(problem, kind):
             values = pulled.column(kind, name)
             unmarked = [table.ids[row] for row in rows if marks[row] is None and values[row] is not None]
             if own := [id_ for id_ in unmarked if id_ not in decided_before()[kind]]:
                 raise InputError(
-                    f'Publishing would overwrite your own property "{name}" on {kind} {listing(own)}. '
-                    "Rename it, or use --no-publish."
+                    Message(
+                        f'Publishing would overwrite your own property "{name}" on {kind} {listing(own)}. '
+                        "Rename it, or plan without publishing.",
+                        command="That is --no-publish.",
+                    )
                 )

@@ -126,7 +126,11 @@ def _read_shape(items: list[Found], kind: Kind, attachment: Attachment | None) -
         for attribute in (f"{kind}.id", f"{kind}.directed"):
             name = attachment.mapping.get(attribute)
             if name and items and not any(name in values for _, values in items):
-                raise InputError(f'--map {attribute}={name}: no {kind} has "{name}". Check its spelling.')
+                raise InputError(
+                    Message(
+                        f'no {kind} has "{name}". Check its spelling.', option=f"--map {attribute}={name}"
+                    )
+                )
         for _, values in items:
             values["id"] = values.get(key) if key else None
             if kind == "link":

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from cronsim import CronSim, CronSimError
 
-from netwright_solvers.core.errors import InputError, choices
+from netwright_solvers.core.errors import InputError, suggestion
 
 NICKNAMES = {
     "@hourly": "0 * * * *",
@@ -34,7 +34,7 @@ class Cron:
         try:
             return ZoneInfo(self.timezone)
         except (ZoneInfoNotFoundError, ValueError, OSError):
-            hint = choices(self.timezone, sorted(available_timezones())).partition("Choose")[0]
+            hint = f"{suggestion(self.timezone, sorted(available_timezones()))} ".lstrip()
             raise InputError(
                 f'There is no time zone "{self.timezone}". {hint}Give one such as Europe/Paris or UTC.'
             ) from None

@@ -16,7 +16,7 @@ from netwright.planning.request import Request
 from netwright.planning.run import new_id
 from netwright.planning.started import has_periods
 from netwright_solvers.core.defaults import rules_of
-from netwright_solvers.core.errors import InputError, NotFoundError, choices
+from netwright_solvers.core.errors import InputError, Message, NotFoundError, choices
 from netwright_solvers.core.inputs import matrix_names
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.registry import problem_named
@@ -90,7 +90,7 @@ def submit_sweep(database: Database, sweep: SweepRequest, *, by: str) -> str:
 def sweep_jobs(database: Database, id_: str) -> list[Job]:
     found, _ = list_jobs(database, sweep=id_)
     if not found:
-        raise NotFoundError(f'There is no sweep "{id_}". See: netwright jobs list')
+        raise NotFoundError(Message(f'There is no sweep "{id_}".', command="See: netwright jobs list"))
     return found[::-1]
 
 

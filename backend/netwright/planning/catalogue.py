@@ -18,10 +18,10 @@ from netwright.graph.save import Advance, erase, refuse_strangers, save, set_asi
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx, send
 from netwright.planning.history import list_plans
-from netwright.planning.pins import misspelt_pins
 from netwright.planning.staleness import missing_warning
 from netwright_solvers.core.defaults import dotted, nested
 from netwright_solvers.core.errors import InputError, Message, count, listing
+from netwright_solvers.core.misspelt_pins import misspelt_pins
 from netwright_solvers.core.network import Network, rows_in
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.tables import KINDS
@@ -136,11 +136,16 @@ def _check_attached(tx: Tx, attachment: Attachment) -> None:
                 continue
             if kind == "node":
                 raise InputError(
-                    f'No node has the label "{name}". See the labels with: netwright query "CALL db.labels()"'
+                    Message(
+                        f'No node has the label "{name}".',
+                        command='See the labels with: netwright query "CALL db.labels()"',
+                    )
                 )
             raise InputError(
-                f'No relationship of the type "{name}" joins two "{" or ".join(labels)}" nodes. '
-                'See the types with: netwright query "CALL db.relationshipTypes()"'
+                Message(
+                    f'''No relationship of the type "{name}" joins two "{" or ".join(labels)}" nodes.''',
+                    command='See the types with: netwright query "CALL db.relationshipTypes()"',
+                )
             )
 
 

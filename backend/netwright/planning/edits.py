@@ -11,10 +11,10 @@ from netwright.graph.pull import Pulled, pull
 from netwright.graph.save import LIFTED, save_demands, set_aside
 from netwright.graph.transactions import Tx, update
 from netwright.planning.catalogue import fewer_demands, stale_warnings
-from netwright.planning.pins import misspelt_pins
 from netwright_solvers.core.defaults import checked_rules, dotted, nested, updated
-from netwright_solvers.core.errors import InputError, NotFoundError, listing
+from netwright_solvers.core.errors import InputError, Message, NotFoundError, listing
 from netwright_solvers.core.inputs import parse_pin
+from netwright_solvers.core.misspelt_pins import misspelt_pins
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.registry import problem_named, problems
 from netwright_solvers.core.tables import SHAPE, Kind
@@ -84,7 +84,10 @@ def _store_changes(tx: Tx, pulled: Pulled, new: Network) -> list[str]:
     name, old = pulled.record.name, pulled.network
     if added := [id_ for id_ in new.nodes.ids if id_ not in old.nodes.row_of]:
         raise InputError(
-            f'"{name}" has no node {listing(added)}. To add nodes, import it again with --replace.'
+            Message(
+                f'"{name}" has no node {listing(added)}.',
+                command="To add nodes, import it again with --replace.",
+            )
         )
     check_storable(new)
     elements = [pulled.elements["node"][old.nodes.row_of[id_]] for id_ in new.nodes.ids]

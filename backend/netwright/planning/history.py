@@ -13,7 +13,7 @@ from netwright.graph.pull import Pulled, pull, pull_whole
 from netwright.graph.transactions import Tx
 from netwright.planning.request import Request
 from netwright.planning.staleness import checked, fingerprint_now
-from netwright_solvers.core.errors import InputError, listing
+from netwright_solvers.core.errors import InputError, Message, listing
 from netwright_solvers.core.inputs import pick_demands
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.parameters import DemandParameters
@@ -80,7 +80,7 @@ def publish_plan(database: Database, id_: str, *, by: str, force: bool = False) 
         if broken and not force:
             raise InputError(
                 f"Plan {id_} does not hold on today's data. {broken}",
-                "Plan again, or publish it with --force.",
+                Message("Plan again.", command="Or publish it with --force."),
             )
         lost = _lost(plan, pulled)
         holds = f"It acts on {listing(lost)}, which the network no longer has; its other" if lost else "Its"
@@ -126,7 +126,10 @@ def delete_plan(database: Database, id_: str, *, withdraw_it: bool = False) -> N
         plan = plans.find(tx, id_, decisions=False)
         if plan.published and not withdraw_it:
             raise InputError(
-                f"Plan {id_} is published. Publish another first, or add --withdraw to take it off the graph."
+                Message(
+                    f"Plan {id_} is published. Publish another first.",
+                    command="Or add --withdraw to take it off the graph.",
+                )
             )
         if plan.published:
             withdraw(tx, locked, problem_named(plan.problem))

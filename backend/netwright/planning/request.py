@@ -10,7 +10,7 @@ from netwright.graph.database import Database
 from netwright.graph.pull import MAPPED_SHAPE, Pulled
 from netwright.graph.selection import select_links
 from netwright.planning.parts import part, without_dependants
-from netwright_solvers.core.errors import InputError, choices, listing
+from netwright_solvers.core.errors import InputError, Message, choices, listing
 from netwright_solvers.core.inputs import with_pins
 from netwright_solvers.core.network import Network, adapt, attribute_key, with_columns
 from netwright_solvers.core.parameters import Settings
@@ -66,13 +66,20 @@ class Request(Settings):
         network = whole = with_pins(problem, network, self.pins)
         if unknown := [id_ for id_ in self.without if id_ not in network.links.row_of]:
             raise InputError(
-                f"--without: there is no link {listing(unknown)}. The links are {listing(network.links.ids)}."
+                Message(
+                    f"there is no link {listing(unknown)}. The links are {listing(network.links.ids)}.",
+                    option="--without",
+                )
             )
         if selected is not None:
             rows = [row for row, element in enumerate(pulled.elements["link"]) if element in selected]
             if not rows:
                 raise InputError(
-                    f"--where {self.where!r} selects no link. See: netwright networks show {self.network}"
+                    Message(
+                        "the condition selects no link.",
+                        option=f"--where {self.where!r}",
+                        command=f"See: netwright networks show {self.network}",
+                    )
                 )
             network = part(network, rows)
         if out := set(self.without):
@@ -88,7 +95,9 @@ def _scaled(network: Network, key: str, factor: float) -> Network:
     kind, name = attribute_key(key)
     table = network[kind]
     if name not in table.columns:
-        raise InputError(f'--scale {key}: no {kind} has "{name}". {choices(name, list(table.columns))}')
+        raise InputError(
+            Message(f'no {kind} has "{name}". {choices(name, list(table.columns))}', option=f"--scale {key}")
+        )
     given = table.columns[name]
     numbers, bad = NUMBER.parse_column(given)
     if bad := [row for row in bad if LIMIT.parse_column([given[row]])[1]]:  # Unlimited stays unlimited.

@@ -12,7 +12,6 @@ from netwright.graph.plans import StoredPlan
 from netwright.graph.publish import publish
 from netwright.graph.pull import Pulled, pull, pull_whole
 from netwright.graph.transactions import Tx
-from netwright.planning.pins import misspelt_pins
 from netwright.planning.request import Request
 from netwright.planning.staleness import fingerprint_now
 from netwright.planning.started import has_periods, holding_started
@@ -58,7 +57,7 @@ def prepare(database: Database, request: Request) -> Prepared:
     problem.method(request.method)
     selected, pulled = request.selected(database), pull_whole(database, request.network)
     inputs = check_inputs(problem, request.applied_to(pulled, selected), request.params)
-    cautions = [*misspelt_pins(pulled.network), *_idle_scales(request, pulled, inputs)]
+    cautions = _idle_scales(request, pulled, inputs)
     if has_periods(request):
         current = database.read(lambda tx: plans.published(tx, request.network, problem.name, decisions=True))
         held, notes = holding_started(request, inputs, current)

@@ -1,6 +1,7 @@
 """Attributes that a problem goes without, though the network has an unused column of a similar name."""
 
 from netwright_solvers.core.lookalikes import resembles, unused_column
+from netwright_solvers.core.misspelt_pins import misspelt_pins
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.problem import Problem
 from netwright_solvers.core.registry import problems
@@ -11,11 +12,11 @@ from netwright_solvers.core.values import as_text
 def near_misses(problem: Problem, network: Network) -> list[str]:
     """A required attribute needs no warning: its absence is a fault, which lists the columns."""
     stand_ins = {(item.kind, name) for item in problem.attributes for name in item.instead}
-    warnings = []
+    warnings = misspelt_pins(network)
     for kind in KINDS:
         columns = network[kind].columns
         unused = [name for name in columns if not is_known(kind, name)]
-        for item in problem.reads():
+        for item in problem.attributes:
             optional = (
                 item.kind == kind
                 and not item.required

@@ -138,7 +138,7 @@ class Findings:
         if self._infeasible:
             return plan
         why = {
-            StoppedBy.TIME_LIMIT: "No plan was found in the time allowed. Try a longer --time-limit.",
+            StoppedBy.TIME_LIMIT: "No plan was found in the time allowed. Try a longer time limit.",
             StoppedBy.CANCELLED: "The solve was cancelled before it found a plan.",
             None: "The method ended without a plan, and without proving that there is none.",
         }[stopped_by]

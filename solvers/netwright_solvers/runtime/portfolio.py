@@ -10,7 +10,7 @@ from typing import Any
 
 import psutil
 
-from netwright_solvers.core.errors import InputError, SolverError
+from netwright_solvers.core.errors import InputError, Message, SolverError
 from netwright_solvers.core.problem import Part
 from netwright_solvers.runtime.cores import Account
 from netwright_solvers.runtime.relaxation import Relaxation
@@ -53,8 +53,11 @@ def solve_model(search: Search) -> None:
     needed = BYTES_A_NONZERO * _nonzeros(search)
     if needed > (free := psutil.virtual_memory().available):
         raise InputError(
-            f"The model of this case would need about {needed / 2**30:,.1f} GB of memory, "
-            f"and {free / 2**30:,.1f} GB is free. Try --method auto."
+            Message(
+                f"The model of this case would need about {needed / 2**30:,.1f} GB of memory, and "
+                f"{free / 2**30:,.1f} GB is free.",
+                command="Try --method auto.",
+            )
         )
     solve_whole(search)
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from typing import Any, Literal, TypeVar
 
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.core.parameters import Settings
 from netwright_solvers.core.replay import Case, Decisions
 from netwright_solvers.runtime.clock import Clock
@@ -152,7 +152,10 @@ class Search:
         """Refuse, by name, those options whose value here is true: the method's paper does not have them."""
         if names := [name for name, used in in_use.items() if used]:
             raise InputError(
-                f'The method "{self.settings.method}" does not take {", ".join(names)}. Try --method auto.'
+                Message(
+                    f'''The method "{self.settings.method}" does not take {", ".join(names)}.''',
+                    command="Try --method auto.",
+                )
             )
 
     def side_by_side(self, *tasks: Callable[[], None]) -> None:

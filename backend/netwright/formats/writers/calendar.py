@@ -10,7 +10,7 @@ from typing import Any
 from icalendar import Calendar, Event
 
 from netwright.formats.writers.columns import Export
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.core.network import Network, describe
 from netwright_solvers.core.values import figure
 
@@ -28,7 +28,10 @@ def write(export: Export, path: Path) -> None:
     builds = export.plan.summary["builds"]
     if not all(build["start_date"] for build in builds):
         raise InputError(
-            "This plan has no calendar. Plan again with --set start_date=2030-01-01 --set period=month."
+            Message(
+                "This plan has no calendar.",
+                command="Plan again with --set start_date=2030-01-01 --set period=month.",
+            )
         )
     calendar = Calendar()
     calendar.add("prodid", "-//Netwright//Plans//EN")

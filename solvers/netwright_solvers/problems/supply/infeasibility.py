@@ -48,7 +48,7 @@ def no_tree(instance: Instance) -> Infeasible:
     pinned = [network.links.ids[link] for link in np.flatnonzero(instance.pin > 0)]
     return Infeasible(
         f"The flows pinned on {listing(pinned)} leave {listing(short)} short, and the links that could make "
-        "that up would close a cycle. Raise or lift a pin, or try --set tree=false.",
+        "that up would close a cycle. Raise or lift a pin, or set tree to false.",
         nodes=short,
         links=pinned,
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netwright_solvers.core.errors import count
+from netwright_solvers.core.errors import Message, count
 from netwright_solvers.core.inputs import Inputs
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.tables import Flags, Floats, Ints
@@ -51,7 +51,9 @@ def load(inputs: Inputs[TreeParameters]) -> Instance:
         )
     if not volume[demands.source != demands.target].any():
         inputs.warnings.append(
-            "There is no traffic, so every tree costs 0. Give demands with --demands FILE."
+            Message(
+                "There is no traffic, so every tree costs 0.", command="Give demands with --demands FILE."
+            )
         )
     pins = inputs.values("link", "pin_tree_chosen")
     return Instance(

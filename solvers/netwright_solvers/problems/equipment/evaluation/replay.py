@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from netwright_solvers.core.errors import count, listing
+from netwright_solvers.core.errors import Message, count, listing
 from netwright_solvers.core.network import describe
 from netwright_solvers.core.replay import Decisions, Evaluation, Infeasible
 from netwright_solvers.core.tables import Floats, Ints
@@ -32,9 +32,10 @@ def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
     by_row: list[list[str]] = [[] for _ in network.demands.ids]
     for demand, path in routing.paths.items():
         by_row[instance.rows[demand]] = [links.ids[link] for link in path]
-    warning = (
-        f"Routers may not choose as the plan does for {count(len(tied), 'demand')} with several shortest paths: "
-        f"{listing(network.demands.ids[row] for row in tied)}. Try --set unique_paths=true."
+    warning = Message(
+        f"Routers may not choose as the plan does for {count(len(tied), 'demand')} with "
+        f"several shortest paths: {listing(network.demands.ids[row] for row in tied)}.",
+        command="Try --set unique_paths=true.",
     )
     return Evaluation(
         objective=float(cost.sum()),
