@@ -15,9 +15,6 @@ from netwright_solvers.runtime.search import Search
 HOTTEST, COLDEST = (0.001, 0.003, 0.008, 0.02, 0.06, 0.1, 0.3, 0.1, 0.3, 0.03), 0.001
 """Temperatures, as shares of the objective per shipment. The first rounds are short, so they stay cool."""
 
-STRICTNESS = 1
-"""A factor on the penalty. One scarce ban is worth more than a typical move."""
-
 ROUNDS = 8
 """For the method `heuristic`."""
 
@@ -86,7 +83,7 @@ class _Walk:
         self._least = self._offered = plans.search.best
 
     def run(self, rng: Rng, moves: int, temperature: float, penalty: float) -> Slice:
-        plans, scaled = self._plans, (temperature * self._unit, STRICTNESS * penalty * self._unit)
+        plans, scaled = self._plans, (temperature * self._unit, penalty * self._unit)
         self._least, feasible = walk(plans.roads, self._routing, rng, moves, *scaled, self._best, self._least)
         work = self._routing.seconds() + 5e-5
         self._since += work
