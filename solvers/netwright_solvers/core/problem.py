@@ -135,7 +135,7 @@ class Problem:
     """The single numbers of the summary that a planner should see, each with its label."""
     methods: Mapping[str, Method]
     states: tuple[State, ...]
-    parts: tuple[Part, ...] = ()
+    parts: tuple[Part, ...]
     restrictions: Collection[str] = ()
     """Besides rules, the options that only remove plans, and change no other plan's objective."""
     model_share: float = 1.0

@@ -25,16 +25,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def kernel(function: F) -> F:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
-    return _compiled(function, "never")
-
-
-def template(function: F) -> F:
-    """A kernel that takes other kernels as arguments. It is compiled into each kernel that calls it."""
-    return _compiled(function, "always")
-
-
-def _compiled(function: F, inline: str) -> F:
-    options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "inline": inline}
+    options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
     compiled: Any = numba.njit(**options)(function)
     compile_alone = compiled.compile
 

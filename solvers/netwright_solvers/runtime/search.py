@@ -3,7 +3,6 @@
 import math
 import threading
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from typing import Any, Literal, TypeVar
 
@@ -157,20 +156,6 @@ class Search:
                     command="Try --method auto.",
                 )
             )
-
-    def side_by_side(self, *tasks: Callable[[], None]) -> None:
-        """Run tasks in threads until all return. If one raises, the search is over for the others."""
-
-        def run(task: Callable[[], None]) -> None:
-            try:
-                task()
-            except BaseException:
-                self.abandoned = True
-                raise
-
-        with ThreadPoolExecutor(len(tasks)) as pool:
-            for future in [pool.submit(run, task) for task in tasks]:
-                future.result()
 
     def _noise(self, value: float) -> float:
         """By how much a solver's tolerances may overstate a bound."""

@@ -4,10 +4,10 @@ import os
 import subprocess
 import sys
 
-HEAD = "from netwright_solvers.engines.kernels import kernel, template\n"
-OUTER = f"""{HEAD}from engine.inner import scale, twice
+HEAD = "from netwright_solvers.engines.kernels import kernel\n"
+OUTER = f"""{HEAD}from engine.inner import twice
 @kernel
-def total(pair): return twice(scale, 10 * pair.a + pair.b)
+def total(pair): return twice(10 * pair.a + pair.b)
 """
 SCRIPT = "import outer, shapes; print(outer.total(shapes.Pair(1, 2)), len(outer.total.stats.cache_hits))"
 
@@ -21,7 +21,7 @@ def answer(folder, cache, *, factor=2, fields="ab"):
     )
     (folder / "engine" / "inner.py").write_text(
         f"{HEAD}FACTOR = {factor}\n@kernel\ndef scale(x): return FACTOR * x\n"
-        "@template\ndef twice(f, x): return f(f(x))"
+        "@kernel\ndef twice(x): return scale(scale(x))"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
     printed = subprocess.check_output([sys.executable, "-B", "-c", SCRIPT], cwd=folder, env=environment)
