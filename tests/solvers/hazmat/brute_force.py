@@ -93,7 +93,13 @@ def simple_paths(network, demand):
     extend(source, {source}, 0, {})
     sign = -1 if network.params.get("ties") == "worst" else 1
     return sorted(
-        found, key=lambda path: (path[0], sign * path[1], [sign * link for link in reversed(path[2])])
+        found,
+        key=lambda path: (
+            path[0],
+            sum(not rows[link]["length"] for link in path[2]),
+            sign * path[1],
+            [sign * link for link in reversed(path[2])],
+        ),
     )
 
 
@@ -112,7 +118,9 @@ def objectives(network):
         rank = classes.index(network.demands.column("material")[demand]) if "classes" in params else 0
         paths, waiting = simple_paths(network, demand), feasible.copy()
         for length, _, risks in paths:
-            if length <= paths[0][0] * (1 + Fraction(str(params.get("max_detour", 1000)))):
+            if "max_detour" not in params or length <= paths[0][0] * (
+                1 + Fraction(str(params["max_detour"]))
+            ):
                 takes = waiting & (level[:, list(risks)] <= rank).all(axis=1)
                 load[np.ix_(takes, list(risks))] += volume * np.array(list(risks.values()))
                 waiting &= ~takes

@@ -168,7 +168,7 @@ def test_a_material_without_its_own_risk_is_reported():
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
-        ({"length": 0}, 'length is "0"; it must be a number above 0'),
+        ({"length": -1}, 'length is "-1"; it must be'),
         ({"risk": None}, "it has no risk"),
         ({"risk_acid": -1}, 'risk_acid is "-1"'),
         ({"risk": 1e300}, r"risk is 1e\+300; it must be at most"),

@@ -48,6 +48,15 @@ def test_mixed_options_agree_with_brute_force(method, workers):
         check(random_case(seed, mixture(seed)), method=method, workers=workers)
 
 
+@pytest.mark.parametrize("method", ["auto", "model"])
+def test_links_of_length_0_agree_with_brute_force(method):
+    for seed in agreement.seeds(16):
+        case = random_case(seed, mixture(seed))
+        for link in case["links"][seed % 3 :: 3]:
+            link["length"] = 0
+        check(case, method=method)
+
+
 @pytest.mark.parametrize("method", ["auto", "model", "heuristic"])
 def test_rules_agree_with_brute_force(method):
     """With few shipments, so that there are chains and dead ends."""

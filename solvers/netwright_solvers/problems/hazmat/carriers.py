@@ -51,8 +51,8 @@ class Traffic:
         self.paths, self.risk = paths, math.fsum(risk)
         self.load = sums(link, instance.volume[row], links)
         self.link_risk, self.demand_risk = sums(link, risk, links), sums(row, risk, demands)
-        self.length = sums(row, instance.length[link], demands)
-        """By demand, in the instance's whole units."""
+        self.length = sums(row, instance.length[link] // instance.grain, demands)
+        """By demand, in whole `length_unit`s."""
 
 
 def choices_under(instance: Instance, level: Ints) -> Choices:
@@ -71,14 +71,15 @@ def unregulated(instance: Instance) -> Traffic:
 
 
 def longest_allowed(instance: Instance, before: Traffic | None = None) -> Ints:
-    """By demand, the greatest length that `max_detour` allows. `before` is the unregulated traffic, if known."""
+    """By demand, the most `instance.length` that `max_detour` allows. `before` is the unregulated traffic, if known."""
     if instance.params.max_detour is None:
         return np.full(len(instance.volume), UNLIMITED)
     factor, shortest = (
         1 + Fraction(repr(instance.params.max_detour)),
         (before or unregulated(instance)).length,
     )
-    return np.array([min(UNLIMITED, int(factor * int(length))) for length in shortest], dtype=np.int64)
+    longest = ((int(factor * int(length)) + 1) * instance.grain - 1 for length in shortest)
+    return np.array([min(UNLIMITED, length) for length in longest], dtype=np.int64)
 
 
 def lightest_arcs(nodes: int, tail: Ints, head: Ints, weight: Any) -> Any:

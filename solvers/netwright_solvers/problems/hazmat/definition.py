@@ -6,7 +6,7 @@ from pydantic import Field, field_validator
 
 from netwright_solvers.core.parameters import DemandParameters
 from netwright_solvers.core.problem import Attribute, Decision, Method, Part, Problem, State, own_methods
-from netwright_solvers.core.values import FLAG, IDS, NON_NEGATIVE, NUMBER, POSITIVE, PROBABILITY, TEXT
+from netwright_solvers.core.values import FLAG, IDS, NON_NEGATIVE, NUMBER, PROBABILITY, TEXT
 
 
 class HazmatParameters(DemandParameters):
@@ -52,7 +52,7 @@ PROBLEM = Problem(
     objective="risk",
     attributes=(
         Attribute(
-            "link", "length", POSITIVE, "What carriers minimise: distance, time or cost.", required=True
+            "link", "length", NON_NEGATIVE, "What carriers minimise: distance, time or cost.", required=True
         ),
         Attribute(
             "link",

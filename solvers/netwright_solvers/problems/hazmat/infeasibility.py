@@ -42,8 +42,8 @@ def check_bans(instance: Instance, level: Ints, how: str) -> None:
 def check_traffic(instance: Instance, traffic: Traffic, before: Traffic, longest: Ints) -> None:
     """Against `max_detour` and the links' `max_risk`."""
     network = instance.network
-    if rows := np.flatnonzero(traffic.length > longest).tolist():
-        detour = figure(100 * (traffic.length[rows[0]] / before.length[rows[0]] - 1))
+    if rows := np.flatnonzero(traffic.length * instance.grain > longest).tolist():
+        detour = figure(100 * (traffic.length[rows[0]] / max(1, before.length[rows[0]]) - 1))
         raise Infeasible(
             f"The {_shipment(instance, rows[0])} has a detour of {detour}%, "
             f"and max_detour allows {figure(100 * (instance.params.max_detour or 0))}%.",
@@ -70,7 +70,7 @@ def no_plan(instance: Instance) -> Infeasible:
     try:
         check_traffic(instance, traffic, before, longest)
     except Infeasible as fault:
-        if rows := np.flatnonzero(traffic.length > longest).tolist():
+        if rows := np.flatnonzero(traffic.length * instance.grain > longest).tolist():
             pinned = [ids[link] for link in before.paths[rows[0]] if level[link]]
             advice = f"Raise it, or open what is pinned closed on its way: {listing(pinned)}."
             return Infeasible(f"{fault} {advice}", links=pinned, demands=fault.culprits["demands"])

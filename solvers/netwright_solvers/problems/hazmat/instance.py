@@ -20,7 +20,9 @@ class Instance:
     network: Network
     params: HazmatParameters
     length: Ints
-    """In whole `length_unit`s, so that equally long paths tie exactly."""
+    """In whole numbers, so that equally long paths tie exactly. All are positive: a length of 0 is 1 here."""
+    grain: int
+    """How many of those make a `length_unit`: more than all the links of length 0 add up to."""
     length_unit: float
     risk: Floats
     """By material and link. Material 0 has the links' plain risk."""
@@ -57,7 +59,14 @@ class Instance:
 def load(inputs: Inputs[HazmatParameters]) -> Instance:
     network = inputs.network
     _refuse_huge_numbers(inputs)
-    length = inputs.decimals("link", "length", total=2**52)
+    connectors = np.flatnonzero(inputs.numbers("link", "length") == 0)
+    grain = len(connectors) + 1
+    length = inputs.decimals("link", "length", total=2**52 // grain)
+    if len(connectors):
+        inputs.warnings.append(
+            f"Links of length 0 join their ends: {listing(network.links.ids[row] for row in connectors)}. "
+            "Of equally short paths, carriers take one with the fewest of them."
+        )
     risk, material = _risks(inputs)
     volume = inputs.numbers("demand", "volume")
     staying = network.demands.source == network.demands.target
@@ -70,7 +79,8 @@ def load(inputs: Inputs[HazmatParameters]) -> Instance:
     return Instance(
         network=network,
         params=inputs.params,
-        length=length.integers,
+        length=np.maximum(grain * length.integers, 1),
+        grain=grain,
         length_unit=float(length.unit),
         risk=risk,
         fixed_cost=inputs.numbers("link", "fixed_cost"),
