@@ -14,7 +14,7 @@ from netwright.formats.geography.risk import with_risk
 from netwright.formats.report import Report, describe_columns
 from netwright.formats.tables import cells, dates, directions, grid, merging, naming, quantities
 from netwright.formats.tables.sheet import Sheet
-from netwright.formats.tables.units import FAMILIES
+from netwright.formats.tables.units import FAMILIES, money_unit
 from netwright.formats.tables.vocabulary import declared
 from netwright_solvers.core.assemble import Rows, assemble
 from netwright_solvers.core.errors import InputError, Message, listing
@@ -29,6 +29,7 @@ def finish(sheets: list[Sheet], old: list[Sheet], context: Context, *, afresh: b
     """`old` sheets are in their final form already; `afresh` drops the node attributes that come anew."""
     options, all_read = context.options, not context.faults
     merging.qualify_ids(sheets)
+    merging.join_maps(sheets, old, context)
     merging.follow_new_ids(sheets, context)
     for sheet in _of(sheets, "demand"):
         dates.unpivot_periods(sheet, context)
@@ -52,6 +53,10 @@ def finish(sheets: list[Sheet], old: list[Sheet], context: Context, *, afresh: b
     for sheet in _of(sheets, "demand"):
         attach_demands(sheet, nodes, links, context)
     demands = merging.fit_demands(_of(old, "demand"), _of(sheets, "demand"), nodes, links, context)
+    nodes, links = (
+        replace(rows, made_up=frozenset(id_ for sheet in _of(sheets, kind) for id_ in sheet.made_up))
+        for rows, kind in zip((nodes, links), KINDS, strict=False)
+    )
     network = _assemble(nodes, links, demands, context)
     if not len(links) and not old:
         context.warnings.append(
@@ -64,9 +69,30 @@ def finish(sheets: list[Sheet], old: list[Sheet], context: Context, *, afresh: b
     network = replace(network, params=params, units=units)
     if not old:
         network = with_risk(network, context)
+    context.warnings += _mixed_units(sheets)
     context.warnings += _doubts(network, new_nodes=not old or bool(_of(sheets, "node")))
     network = replace(network, warnings=tuple(dict.fromkeys(context.warnings)))
     return Report(network, [{"file": name, **found} for name, found in context.guesses.items()])
+
+
+def _mixed_units(sheets: Sequence[Sheet]) -> list[str]:
+    """Files of one kind are stacked as they are."""
+    found: dict[str, dict[object, str]] = {}
+    for sheet in sheets:
+        for name in sheet.units.keys() & sheet.columns.keys() - {"duration", "x", "y"}:
+            unit = sheet.units[name].lower()
+            size = next((family[unit] for family in FAMILIES if unit in family), money_unit(unit) or unit)
+            found.setdefault(f"{sheet.kind}.{name}", {}).setdefault(
+                size, f"{sheet.units[name]} in {sheet.file}"
+            )
+    return [
+        Message(
+            f"{name} has several units ({listing(units.values())}), but plans compare the bare numbers.",
+            advice="Give all in one unit.",
+        )
+        for name, units in sorted(found.items())
+        if len(units) > 1
+    ]
 
 
 def _doubts(network: Network, *, new_nodes: bool) -> list[str]:

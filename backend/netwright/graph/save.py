@@ -106,9 +106,8 @@ def _inherit(
         old = sorted((values for _, values in found[kind]), key=lambda values: id_order(values["id"]))
         for values in old if kind == "link" else ():
             values["directed"] = bool(FLAG.parse_column([values.get("directed")])[0][0])
-        if kind != "node":
-            network, notes = with_stored_ids(tx, record.name, network, kind, old)
-            warnings += notes
+        network, notes = with_stored_ids(tx, record.name, network, kind, old)
+        warnings += notes
         table = network[kind]
         staying = (pins - table.columns.keys()) | every_published_name(kind)
         for values in old:

@@ -2,6 +2,7 @@
 
 A row with an id of its own takes the place of the row with that id. A made-up id such as l3 says only where a row
 stood in its file, so that row takes the id of the stored row with its ends and content, or else one never used here.
+A node of a map, such as n3, takes the id of the stored node at its place.
 """
 
 import re
@@ -12,11 +13,12 @@ from typing import Any
 
 from netwright.graph.ids import recall, remember
 from netwright.graph.matching import Row, content_of, pair_up
+from netwright.graph.places import pair_places, place_of
 from netwright.graph.properties import every_pin_name, not_content
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx
 from netwright_solvers.core.assemble import made_up_ids
-from netwright_solvers.core.defaults import renamed_in_rules
+from netwright_solvers.core.defaults import renamed_in_defaults
 from netwright_solvers.core.errors import listing
 from netwright_solvers.core.network import Network, columns_of, records_of, with_columns
 from netwright_solvers.core.registry import problems
@@ -51,17 +53,24 @@ def with_stored_ids(
         retired.pop(values["id"], None)
 
     free = [values for values in old if values["id"] not in given]
-    ids, edited = _match(free, [values for values in new if values["id"] in made_up], retired, ignored)
+    match, where = (_match_nodes, place_of) if kind == "node" else (_match, _ends)
+    ids, edited = match(free, [values for values in new if values["id"] in made_up], retired, ignored)
     last = max(memory["last"], _last(kind, (values["id"] for values in old)))
-    taken = {*table.ids, *(values["id"] for values in old)}
+    used = {*retired, *(values["id"] for values in old)}
+    taken = {*table.ids, *used}
     unused = filterfalse(taken.__contains__, (f"{kind[0]}{number}" for number in count(last + 1)))
     for id_ in table.ids:
         if id_ in made_up and id_ not in ids:
-            ids[id_] = id_ if _last(kind, [id_]) > last else next(unused)
+            if "." in id_:  # The piece of a line stays named for that line.
+                pieces = (f"{id_.rpartition('.')[0]}.{number}" for number in count(1))
+                ids[id_] = next(filterfalse(taken.__contains__, pieces)) if id_ in used else id_
+                taken.add(ids[id_])
+            else:
+                ids[id_] = id_ if _last(kind, [id_]) > last else next(unused)
 
     in_use = set(ids.values())
     gone = [values for values in free if values["id"] not in in_use]
-    retired |= {values["id"]: [_ends(values), content_of(values, ignored)] for values in gone[-MOST_RETIRED:]}
+    retired |= {values["id"]: [where(values), content_of(values, ignored)] for values in gone[-MOST_RETIRED:]}
     kept = [(id_, entry) for id_, entry in retired.items() if id_ not in in_use][-MOST_RETIRED:]
     remember(
         tx,
@@ -70,6 +79,9 @@ def with_stored_ids(
         {"last": max(last, _last(kind, [*given, *in_use])), "retired": dict(kept)},
     )
 
+    changed = {id_: to for id_, to in ids.items() if id_ != to}
+    if kind == "node":
+        return _renamed(network, kind, changed), _node_warnings(network, changed, gone if made_up else [])
     moved = [
         values for values in old if values["id"] in given and _nodes(values) != _nodes(given[values["id"]])
     ]
@@ -84,7 +96,35 @@ def with_stored_ids(
         for text, rows in notes.items()
         if rows and kind == "link"
     ]
-    return _renamed(network, kind, {id_: to for id_, to in ids.items() if id_ != to}), warnings
+    return _renamed(network, kind, changed), warnings
+
+
+def _match_nodes(
+    old: list[Values], new: list[Values], retired: dict[str, list[Any]], ignored: set[str]
+) -> tuple[dict[str, str], dict[str, list[Values]]]:
+    """As `_match`. A place leaves nothing to check."""
+    before, after = (
+        [(place_of(values), Row(content_of(values, ignored), None)) for values in rows if new]
+        for rows in (old, new)
+    )
+    before += [(place, Row(content, None)) for place, content in retired.values() if new]
+    names = [*(values["id"] for values in old), *retired]
+    return {new[j]["id"]: names[i] for j, i in pair_places(before, after).items()}, {}
+
+
+def _node_warnings(network: Network, changed: dict[str, str], gone: list[Values]) -> list[str]:
+    demands, warnings = columns_of(network, "demand"), []
+    if gone:
+        names = listing(values["id"] for values in gone)
+        warnings.append(f"The map has no node at the place of these stored nodes, so they are gone: {names}.")
+    ends = [id_ for end in ("source", "target") for id_ in demands[end] if id_ in changed]
+    if ends and not {"source_lon", "source_x"} & demands.keys():
+        pairs = listing(f"{id_} is the stored {changed[id_]}" for id_ in dict.fromkeys(ends))
+        warnings.append(
+            f"The demands name nodes by their order in the new map, in which {pairs}. "
+            "If they were written for the old map, import them again by themselves."
+        )
+    return warnings
 
 
 def _match(
@@ -174,7 +214,8 @@ def _renamed(network: Network, kind: Kind, ids: dict[str, str]) -> Network:
                 )
             ]
             network = with_columns(network, kind, {name: column})
-        network = replace(network, params=renamed_in_rules(network.params, ids))
+    if ids and kind != "demand":
+        network = replace(network, params=renamed_in_defaults(network.params, kind, ids))
     changed: dict[str, Any] = {
         f"{kind}s": replace(network[kind], ids=[ids.get(id_, id_) for id_ in table.ids])
     }

@@ -19,6 +19,8 @@ class Rows:
     columns: dict[str, Column] = field(default_factory=dict)
     file: str | None = None
     lines: Sequence[int] | None = None
+    made_up: frozenset[str] = frozenset()
+    """The ids that the reader gave by position."""
 
     @classmethod
     def of(cls, records: Iterable[Mapping[str, Any]]) -> "Rows":
@@ -35,8 +37,12 @@ class Rows:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _ReadPairs(Pairs):
+class _ReadTable(Table):
     made_up: frozenset[str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _ReadPairs(Pairs, _ReadTable): ...
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,7 +51,7 @@ class _ReadLinks(Links, _ReadPairs): ...
 
 def made_up_ids(table: Table) -> frozenset[str]:
     """The ids that say only where their rows stood in the source, and so identify nothing beyond it."""
-    return table.made_up if isinstance(table, _ReadPairs) else frozenset()
+    return table.made_up if isinstance(table, _ReadTable) else frozenset()
 
 
 class Tables(TypedDict):
@@ -76,7 +82,8 @@ def assemble(*, links: Rows, nodes: Rows, demands: Rows) -> Tables:
 
     added = len(row_of) - len(listed)
     return Tables(
-        nodes=Table(
+        nodes=_ReadTable(
+            made_up=nodes.made_up.intersection(row_of),
             ids=list(row_of),
             columns={name: values + [None] * added for name, values in listed.columns.items()},
             file=listed.file,
@@ -96,7 +103,7 @@ def _fields(table: Table, rows: Rows) -> dict[str, Any]:
         "columns": table.columns,
         "file": table.file,
         "lines": table.lines,
-        "made_up": made_up,
+        "made_up": made_up | rows.made_up.intersection(table.ids),
     }
 
 

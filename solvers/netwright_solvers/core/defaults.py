@@ -173,15 +173,21 @@ def checked_rules(network: Network, given: Any, warnings: list[str]) -> list[dic
     return [rule.model_dump() for rule in rules]
 
 
-def renamed_in_rules(params: Mapping[str, Any], link_ids: Mapping[str, str]) -> dict[str, Any]:
-    """The defaults, with the rules that name links by id following them to their new ids."""
+def renamed_in_defaults(params: Mapping[str, Any], kind: str, ids: Mapping[str, str]) -> dict[str, Any]:
+    """The defaults, with those that name links or nodes following them to their new ids."""
     flat = dotted(params)
+    for key in [key for key in flat if kind == "node" and key.rpartition(".")[2] in ("source", "sink")]:
+        given = flat[key]
+        named = given if isinstance(given, list) else [part.strip() for part in str(given).split(";")]
+        if not ids.keys().isdisjoint(map(str, named)):
+            renamed = [ids.get(str(id_), id_) for id_ in named]
+            flat[key] = renamed if len(renamed) > 1 else renamed[0]
     for key in [key for key in flat if key.rpartition(".")[2] == "rules"]:
         rules = _rules({"rules": flat[key]})
         flat[key] = [rule.model_dump() for rule in rules]
         for rule, dumped in zip(rules, flat[key], strict=True):
-            if rule.count.startswith("link.") and "id" in rule.where:
-                dumped["where"]["id"] = [link_ids.get(id_, id_) for id_ in rule.wanted["id"]]
+            if rule.count.startswith(f"{kind}.") and "id" in rule.where:
+                dumped["where"]["id"] = [ids.get(id_, id_) for id_ in rule.wanted["id"]]
     return nested(flat)
 
 

@@ -33,6 +33,8 @@ def native(value: Any) -> Any:
         return None if value != value else float(value)
     if type(value).__name__ in ("NAType", "NaTType"):
         return None
+    if type(value).__name__ == "Period":
+        return str(value)  # 2030Q3, so that it can stand for its first day or its last
     if isinstance(value, datetime):
         return value.date() if value.time() == time.min else datetime.combine(value.date(), value.timetz())
     if isinstance(value, timedelta):
@@ -64,10 +66,15 @@ def columns_in(rows: Any, *, without: Iterable[str] = ()) -> dict[str, Column]:
         raise InputError(f'The frame has two columns named "{twice}"; rename the one that is not meant.')
     levels = {name: rows.index.get_level_values(name) for name in rows.index.names if name is not None}
     series = levels | {name: values for name, values in rows.items() if name not in without}
-    return {
-        str(name): native_column(list(values.to_numpy()) if values.dtype == np.float32 else values.tolist())
-        for name, values in series.items()
-    }
+    return {str(name): native_column(_items(values)) for name, values in series.items()}
+
+
+def _items(series: Any) -> Column:
+    """Short floats stay short, in NumPy's, pandas' and Arrow's types alike, so that `native` can tell their digits."""
+    dtype = getattr(series.dtype, "numpy_dtype", series.dtype)
+    if dtype in (np.float32, np.float16):
+        return list(series.to_numpy(dtype, na_value=np.nan))
+    return list(series.tolist())
 
 
 def kind_of(table: str) -> Kind:

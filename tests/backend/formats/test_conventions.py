@@ -38,6 +38,11 @@ def said(network):
         ("directionality", ["inDirection", "in opposite direction", "bothDirections"], "> < ="),
         ("direction", ["Forward", "two-way", "BA"], "> = <"),
         ("Direction", ["A to B", "<-", "<->"], "> < ="),
+        ("oneway", ["YES", "UNKNOWN", "REVERSED"], "> = <"),
+        ("Sens", ["Sens direct", "Sens inverse", "Double sens"], "> < ="),
+        ("direction", ["From-To", "<=", "<=>"], "> < ="),
+        ("oneway", ["t", "f"], "> ="),
+        ("oneway", ["f", "t", "b", "no"], "> < = ="),
         ("Two-way", ["yes", "no"], "= >"),
         ("direction", ["N", "southbound"], "= ="),
     ],
@@ -53,6 +58,7 @@ def test_codes_for_direction(save, header, cells, ways):
 
 def test_a_guess_or_an_unknown_code_for_direction_is_said(save, faults):
     assert "F was read as one-way" in said(read(save(table("oneway", "F", "T"))))
+    assert 'oneway is "X"' in faults(save(table("oneway", "B", "F", "T", "X")))
     assert "that column is not used" in said(read(save(table("direction", "1", "2"))))
     assert 'oneway is "2"; it must be yes or forward' in faults(save(table("oneway", "1", "2")))
     assert read(save(table("direction", "N", "S"))).warnings == ()
@@ -271,3 +277,39 @@ def test_too_many_rows_are_refused_before_they_are_read(save, faults, monkeypatc
     monkeypatch.setattr(limits, "MOST_ROWS", 3)
     assert len(read(save("from,to\n" + "a,b\n" * 3)).links) == 3
     assert "3 rows" in faults(save("from,to\n" + "a,b\n" * 3 + '"never closed\n'))
+
+
+def test_a_negative_cost_closes_a_direction_as_in_pgrouting(save):
+    network = read(save("source,target,cost,reverse_cost\na,b,1,1\nb,c,2,-1\nc,d,-1,3\nd,e,-1,-1"))
+    links = columns_of(network, "link")
+    assert (links["source"], links["directed"], links["cost"]) == (
+        ["a", "b", "d"],
+        [False, True, True],
+        [1, 2, 3],
+    )
+    assert "pgRouting" in said(network)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (table("One-way street", "yes", "no"), "--map 'link.directed=One-way street'"),
+        (table("flow", "FT", "TF"), "--map link.directed=flow"),
+        ("from,to,direction\na,b,forward\nb,a,backward", "now runs beside a forward one"),
+        (table("cost", "€1.200", "€950"), "its point may mark thousands"),
+    ],
+)
+def test_what_may_be_misread_is_said(save, text, warning):
+    assert warning in said(read(save(text)))
+
+
+def test_files_in_different_units_are_said(save):
+    def together(unit):
+        return said(read(save(table("Length (km)", 1), "a.csv"), save(table(f"Length ({unit})", 5), "b.csv")))
+
+    assert "km in a.csv, m in b.csv" in together("m")
+    assert "several units" not in together("kilometres")
+
+
+def test_a_day_and_a_month_are_no_date(save, faults):
+    assert "has no year" in faults(save(table("earliest", "25-Mar")))

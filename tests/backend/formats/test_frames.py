@@ -133,3 +133,12 @@ def test_a_plan_comes_back_as_frames():
     assert drawn.length.tolist() == pytest.approx([98.57, 98.57], abs=0.01)
     assert plan.to_frame("nodes").empty
     assert columns_of(read(network.to_frame()), "link") == columns_of(network, "link")
+
+
+def test_nullable_short_floats_keep_their_digits_and_a_period_is_a_date():
+    columns = {
+        "length": pandas.array([0.1, None], "Float32"),
+        "earliest": pandas.PeriodIndex(["2030Q3", None], freq="Q"),
+    }
+    links = read(pandas.DataFrame({"source": ["a", "b"], "target": ["b", "c"]} | columns)).links.columns
+    assert (links["length"], str(links["earliest"][0])) == ([0.1, None], "2030-07-01")

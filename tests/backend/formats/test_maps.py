@@ -293,3 +293,46 @@ def test_a_gmns_folder_has_lanes_zones_and_a_system(save):
     assert (links["source"], links["directed"], links["capacity"]) == (["1", "2"], [True, True], [1800, 900])
     assert links["geometry"][0].startswith(f"LINESTRING (9 {network.nodes.columns['lat'][0]},")
     assert (columns_of(network, "demand")["source"], network.units["link.length"]) == (["2"], "meter")
+
+
+def test_several_maps_join_by_place_and_not_by_their_made_up_ids():
+    west, east = layer([(0, 0), (100, 0)]), layer([(200, 50), (100, 0)])
+    links = columns_of(read(west, east), "link")
+    assert (links["source"], links["target"]) == (["n1", "n3"], ["n2", "n2"])
+    depot = geopandas.GeoDataFrame({"code": ["depot"]}, geometry=[Point(X + 100, Y)], crs=UTM)
+    network = read(west, nodes=depot, mapping={"node.id": "code"})
+    assert network.nodes.ids == ["n1", "depot"]
+    both = geopandas.GeoDataFrame(
+        {"code": ["depot", None]}, geometry=[*depot.geometry, *west.geometry], crs=UTM
+    )
+    assert read(both, mapping={"node.id": "code"}).nodes.ids == ["depot", "n2"]
+
+
+def test_postgis_names_the_system_in_each_shape(save):
+    network = read(save(f'id,geom\n1,"SRID=25832;LINESTRING({X} {Y},{X} {Y + 1000})"'))
+    assert network.links.columns["length"] == pytest.approx([1.0004], abs=1e-4)
+
+
+def test_openstreetmap_leaves_out_what_is_disused_and_counts_its_limits(save):
+    ways = "".join(
+        f'<way id="{n}"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/><tag k="{key}" v="{value}"/></way>'
+        for n, (key, value) in enumerate(
+            [("maxweight", "3.5"), ("disused", "yes"), ("oneway:vehicle", "yes")], 1
+        )
+    )
+    gate = '<node id="2" lon="10.1" lat="60"><tag k="barrier" v="gate"/><tag k="locked" v="yes"/></node>'
+    network = read(save(f'<osm version="0.6"><node id="1" lon="10" lat="60"/>{gate}{ways}</osm>'))
+    assert (network.links.ids, network.links.directed.tolist()) == (["1.1", "3.1"], [False, True])
+    assert network.nodes.columns["through"] == [None, False]
+    assert "size or time on 1 way are not applied" in " ".join(network.warnings)
+
+
+def test_lines_that_name_their_ends_may_be_drawn_either_way_and_are_checked_against_the_map():
+    lines = [(100, 0), (0, 0)], [(100, 0), (200, 0)]
+    network = read(layer(*lines, u=["a", "b"], v=["b", "c"], length=[1, 1]))
+    assert (network.nodes.columns["x"], network.warnings) == ([X, X + 100, X + 200], ())
+    assert "some lie elsewhere" in read(layer(*lines, start=[2001, 2002], end=[2030, 2031])).warnings[0]
+
+
+def test_a_system_that_the_file_overrules_is_said():
+    assert "read in EPSG:25832, not EPSG:3857" in read(roads(), crs="EPSG:3857").warnings[0]

@@ -1,6 +1,11 @@
 """What a new import of a stored network keeps."""
 
+import dataclasses
+
+import geopandas
+import pandas
 import pytest
+from shapely import LineString
 
 import netwright
 from netwright import InputError, Network
@@ -133,3 +138,44 @@ def test_losing_the_demands_is_said(store, stored):
         "had 1 demand, and now has none"
         in store.import_network(stored, Network.from_rows(ROADS), replace=True)[0]
     )
+
+
+def streets(*lines, crs="EPSG:4326", **columns):
+    """An invented map, in hundredths of a degree."""
+    shapes = [LineString([(9 + x / 100, 50 + y / 100) for x, y in line]) for line in lines]
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs="EPSG:4326").to_crs(crs)
+
+
+WEST, EAST, NORTH, SOUTH = [(0, 0), (1, 0)], [(1, 0), (2, 0)], [(1, 0), (1, 1)], [(1, -1), (1, 0)]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:25832"])
+def test_the_nodes_of_a_map_keep_their_ids_by_place(database, store, name, links, crs):
+    def load(*lines, params=None, **options):
+        network = netwright.read(streets(*lines, crs=crs), **options)
+        return " ".join(
+            store.import_network(name, dataclasses.replace(network, params=params or {}), replace=True)
+        )
+
+    store.import_network(name, netwright.read(streets(WEST, EAST, NORTH)))
+    edits.set_pins(database, name, "hazmat", {"link:l1": False})
+    assert load(NORTH, EAST, WEST[::-1], params={"source": "n1"}) == ""
+    assert links("pin_hazmat_open") == {"l1": ("n2n1", False), "l2": ("n2n3", None), "l3": ("n2n4", None)}
+    assert store.get_network(name).params == {"source": "n2"}
+    assert "stored nodes, so they are gone: n4." in load(SOUTH, WEST, EAST)
+    assert links()["l4"] == ("n5n2",)
+    said = load(NORTH, WEST, demands=pandas.DataFrame({"from": ["n1"], "to": ["n2"], "volume": [1]}))
+    assert links() == {"l1": ("n1n2",), "l3": ("n2n4",)}
+    assert "n1 is the stored n2, n2 is the stored n4" in said
+
+
+def test_the_pieces_of_a_line_keep_their_ids_when_it_is_redrawn(store, name, links):
+    def load(main, *others):
+        frame = streets(main, *others, id=["A", "B", "C"][: 1 + len(others)])
+        store.import_network(name, netwright.read(frame, split=True), replace=True)
+        return {id_: ends for id_, (ends,) in links().items() if id_[0] == "A"}
+
+    main = [(0, 0), (1, 0), (1.5, 0), (2, 0)]
+    assert load(main, NORTH) == {"A.1": "n1n2", "A.2": "n2n3"}
+    assert load(main[::-1], NORTH) == {"A.1": "n2n1", "A.2": "n3n2"}
+    assert load(main, NORTH, [(1.5, 0), (2, 1)]) == {"A.1": "n1n2", "A.4": "n2n7", "A.3": "n7n3"}

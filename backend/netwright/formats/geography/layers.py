@@ -1,7 +1,7 @@
 """A layer of features, from any map format, as sheets: lines are links and points are nodes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import shapely
 
 from netwright.formats import limits
 from netwright.formats.context import Context, of_kind
+from netwright.formats.geography.ends import Point, find_ends, name_ends
 from netwright.formats.geography.ground import Ground
 from netwright.formats.geography.lines import Lines, rounded
 from netwright.formats.geography.noding import join_lines
@@ -23,7 +24,6 @@ from netwright_solvers.core.errors import InputError, Message, count, listing
 from netwright_solvers.core.tables import Column, Floats
 from netwright_solvers.core.values import as_text
 
-Point = tuple[float, float]
 POINTS, LINES, POLYGONS = (0, 4), (1, 2, 5), (3, 6)
 """Shapely's numbers for the types of geometry."""
 
@@ -64,6 +64,12 @@ def ground_of(layer: Layer, context: Context) -> Ground:
                     "it names no coordinate system, and was taken as degrees.", command="If not, try --crs."
                 ),
             )
+    asked = context.options.crs and context.options.population is None and system_named(context.options.crs)
+    if layer.crs and system and asked and asked.name != system.name:
+        context.warn(
+            layer.file,
+            f"it names its own coordinate system, so it was read in {system.name}, not {asked.name}.",
+        )
     ground = Ground(system)
     if system and len(bad := np.flatnonzero(~(np.abs(ground.degrees(points)) <= (360, 90)).all(axis=1))):
         place = f"{layer.file} feature {feature[bad[0]] + 1}: {tuple(points[bad[0]].tolist())}"
@@ -78,9 +84,10 @@ def sheets_of(layer: Layer, context: Context, points: Layer | None = None) -> li
     site_rows, line_rows, bare_rows = _sort_features(layer, context)
     if points:
         ground_of(points, context)
-    nodes, node_at = _sites(
+    nodes, node_at, made_up = _sites(
         points or layer, _sort_features(points, context)[0] if points else site_rows, context
     )
+    sites = len(nodes)
     lines = Lines.of(layer.shapes[line_rows])
     given = Rows(layer.columns_at([*line_rows, *bare_rows]))
     ends = [column_meant(given.columns, "link", end, context) or "" for end in ("source", "target")]
@@ -99,13 +106,14 @@ def sheets_of(layer: Layer, context: Context, points: Layer | None = None) -> li
     )
     links.keep(rows)
     ids = [Rows(links.columns).texts(end) or [None] * len(rows) for end in ends]
-    (_name_ends if named else _find_ends)(links, lines, ids, nodes, node_at, context)
+    (name_ends if named else find_ends)(links, lines, ids, nodes, node_at, context)
     for name, values in zip(("source", "target"), ids, strict=True):
         _set(links, name, values)
     if len(lines):
         _describe_lines(links, lines, lengths, ground, context)
     settle_links(links, context)
-    return [_node_sheet(layer, nodes, ground), links]
+    made_up.update(() if named else list(nodes)[sites:])
+    return [replace(_node_sheet(layer, nodes, ground), made_up=made_up, drawn=links), links]
 
 
 def _sort_features(layer: Layer, context: Context) -> tuple[list[int], list[int], list[int]]:
@@ -135,7 +143,8 @@ def _sort_features(layer: Layer, context: Context) -> tuple[list[int], list[int]
 
 def _sites(
     layer: Layer, rows: list[int], context: Context
-) -> tuple[dict[str, dict[str, Any]], dict[Point, str]]:
+) -> tuple[dict[str, dict[str, Any]], dict[Point, str], set[str]]:
+    """The nodes by id, their ids by place, and the ids that were made up."""
     columns = layer.columns_at(rows)
     column = (
         column_meant(columns, "node", "id", context) or column_meant(columns, "node", "name", context) or "id"
@@ -144,9 +153,12 @@ def _sites(
     point_of = dict(zip(owner.tolist(), map(tuple, points.tolist()), strict=True))
     nodes: dict[str, dict[str, Any]] = {}
     node_at: dict[Point, str] = {}
+    made_up = set()
     for row in range(len(rows)):
         given, point = columns[column][row] if column in columns else None, point_of.get(row)
         id_ = free_name(f"n{len(nodes) + 1}", nodes) if given in (None, "") else as_text(given)
+        if given in (None, ""):
+            made_up.add(id_)
         if id_ in nodes:
             fact = f'{layer.file}: two points have the {column} "{id_}".'
             raise InputError(
@@ -164,56 +176,7 @@ def _sites(
         if point:
             nodes[id_] |= {"x": point[0], "y": point[1]}
             node_at.setdefault(point, id_)
-    return nodes, node_at
-
-
-def _end_points(lines: Lines) -> list[list[Point]]:
-    return [list(map(tuple, lines.points[end].tolist())) for end in (lines.first, lines.last)]
-
-
-def _find_ends(
-    links: Sheet,
-    lines: Lines,
-    ids: list[Column],
-    nodes: dict[str, Any],
-    node_at: dict[Point, str],
-    context: Context,
-) -> None:
-    """Nodes are numbered as they are met, in the direction of travel."""
-    one_way = links.columns.get(column_meant(links.columns, "link", "directed", context) or "")
-    points = _end_points(lines)
-    for row in range(len(lines)):
-        for end in (1, 0) if one_way and one_way[row] in ("-1", -1) else (0, 1):
-            if (point := points[end][row]) not in node_at:
-                id_ = node_at[point] = free_name(f"n{len(nodes) + 1}", nodes)
-                nodes[id_] = {"id": id_, "x": point[0], "y": point[1]}
-            ids[end][row] = node_at[point]
-    links.directed = False
-
-
-def _name_ends(
-    links: Sheet, lines: Lines, ids: list[Column], nodes: dict[str, Any], _: object, context: Context
-) -> None:
-    """A node lies where its first line ends. If its other lines end far from there, these may be no ids at all."""
-    points, astray = _end_points(lines), []
-    for row, pair in enumerate(zip(*ids, strict=True)):
-        for end, id_ in enumerate(pair):
-            if id_ not in nodes:
-                nodes[id_] = {"id": id_} | (
-                    dict(zip("xy", points[end][row], strict=True)) if row < len(lines) else {}
-                )
-        if row < len(lines):
-            first, last = (complex(*points[end][row]) for end in (0, 1))
-            places = [complex(nodes[id_]["x"], nodes[id_]["y"]) for id_ in pair if "x" in nodes[id_]]
-            if any(
-                min(abs(place - first), abs(place - last)) > 2 * abs(last - first) > 0 for place in places
-            ):
-                astray.append(" to ".join(pair))
-    if 10 * len(astray) > len(lines):
-        fact = f"its lines were joined by the ends that they name, but some lie far from those: {listing(astray, 3)}."
-        context.warn(
-            links.file, Message(fact, advice="If those are not the ids of nodes, rename the two columns.")
-        )
+    return nodes, node_at, made_up
 
 
 def _set(links: Sheet, name: str, values: Column) -> None:

@@ -50,6 +50,7 @@ def _number_pieces(links: Sheet, feature: list[int], context: Context) -> None:
                 projects[row] = ids[row] or f"feature {whole + 1}"
             if id_column and ids[row]:
                 links.columns[id_column][row] = f"{ids[row]}.{seen[whole]}"
+                links.made_up.add(links.columns[id_column][row])
 
 
 def apportion(links: Sheet, context: Context) -> None:

@@ -44,6 +44,7 @@ class Ways:
     """Three numbers each: the id, and the coordinates in units of 1e-7 degrees."""
     sizes: list[int] = field(default_factory=list)
     barriers: set[int] = field(default_factory=set)
+    limited: int = 0
     others: Counter[str] = field(default_factory=Counter)
     """The ways that were not taken, by layer."""
 
@@ -79,6 +80,9 @@ def read(file: File, context: Context) -> list[Sheet]:
             else "that are not a working main line or light railway"
         )
         context.warn(file.name, f"left out {count(left, 'way')} {why}.")
+    if ways.limited:
+        fact = f"the limits of weight, size or time on {count(ways.limited, 'way')} are not applied."
+        context.warn(file.name, Message(fact, advice="Pin those closed that your lorries cannot use."))
     if not asked and layer == "roads" and ways.others["railways"]:
         context.warn(
             file.name,
@@ -124,6 +128,7 @@ def _ways(file: str, objects: Iterator[Any], layer: str, seen: set[int], context
             continue
         if row := describe(tags):
             seen.add(item.id)
+            ways.limited += layer == "roads" and osm_tags.is_limited(tags)
             ways.rows.add({"osmid": item.id} | row)
             ways.sizes.append(len(nodes := item.nodes))
             for node in nodes:
@@ -182,6 +187,7 @@ def _sheets(file: str, ways: Ways, ids: Ints, points: Floats, context: Context) 
         **links.columns,
         "geometry": lines.courses(ground),
     }
+    links.made_up = set(links.columns["id"])
     junctions, first = np.unique(ids[lines.is_end], return_index=True)
     lon, lat = lines.points[lines.is_end][first].T.tolist()
     through = [False if id_ in ways.barriers else None for id_ in junctions.tolist()]

@@ -20,6 +20,7 @@ MINOR_SERVICE = {"parking_aisle", "driveway", "drive-through", "emergency_access
 RAILWAYS = {"rail", "narrow_gauge", "light_rail"}
 ACCESS_KEYS = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")
 """From the most specific, which overrules the rest."""
+ONE_WAY_KEYS = (*(f"oneway:{key}" for key in ACCESS_KEYS[:-1]), "oneway")
 ADMITTED = {
     "yes",
     "designated",
@@ -42,6 +43,21 @@ BARRIERS = {
     "stile",
     "turnstile",
     "kissing_gate",
+    "full-height_turnstile",
+    "horse_stile",
+    "chain",
+    "debris",
+    "log",
+    "fence",
+    "wall",
+}
+LIMITS = {
+    *(
+        f"max{size}{who}"
+        for size in ("weight", "weightrating", "axleload", "height", "width", "length")
+        for who in ("", ":hgv")
+    ),
+    *(f"{key}:conditional" for key in (*ACCESS_KEYS, "oneway", "hazmat")),
 }
 KEPT = (
     "name",
@@ -77,7 +93,16 @@ def admits_lorries(tags: Tags, keys: tuple[str, ...] = ACCESS_KEYS) -> bool | No
 
 def blocks_lorries(node: Tags) -> bool:
     admitted = admits_lorries(node)
-    return node["barrier"] in BARRIERS if admitted is None else not admitted
+    return node["barrier"] in BARRIERS or node.get("locked") == "yes" if admitted is None else not admitted
+
+
+def is_limited(tags: Tags) -> bool:
+    """Whether the way is closed to some lorries, or at some times."""
+    return any(tags[key] not in ("none", "default", "unsigned") for key in LIMITS & tags.keys())
+
+
+def _out_of_use(tags: Tags) -> bool:
+    return "yes" in (tags.get("disused"), tags.get("abandoned"))
 
 
 def road(tags: Tags) -> dict[str, Any] | None:
@@ -85,11 +110,15 @@ def road(tags: Tags) -> dict[str, Any] | None:
     kind = tags.get("highway")
     usual = kind in ROADS and tags.get("service") not in MINOR_SERVICE
     invited = kind in ROADS | BY_PERMISSION and admits_lorries(tags, ("hgv",))
-    if tags.get("area") == "yes" or not (invited or (usual and admits_lorries(tags) is not False)):
+    if (
+        tags.get("area") == "yes"
+        or _out_of_use(tags)
+        or not (invited or (usual and admits_lorries(tags) is not False))
+    ):
         return None
     implied = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    given = next((tags[key] for key in ("oneway:hgv", "oneway:motor_vehicle", "oneway") if key in tags), None)
-    one_way = ("yes" if implied else "no") if given is None else ONE_WAY.get(given, "reversible")
+    given = next((tags[key] for key in ONE_WAY_KEYS if key in tags), None)
+    one_way = ("yes" if implied else "no") if given is None else ONE_WAY.get(given.lower(), "reversible")
     ahead, back = (
         admits_lorries(tags, tuple(f"{key}:{way}" for key in ACCESS_KEYS)) is not False
         for way in ("forward", "backward")
@@ -103,7 +132,7 @@ def road(tags: Tags) -> dict[str, Any] | None:
 
 
 def railway(tags: Tags) -> dict[str, Any] | None:
-    if tags.get("railway") not in RAILWAYS:
+    if tags.get("railway") not in RAILWAYS or _out_of_use(tags):
         return None
     return {
         "railway": tags["railway"],

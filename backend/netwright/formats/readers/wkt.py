@@ -12,6 +12,8 @@ from netwright.formats.tables.vocabulary import key
 from netwright_solvers.core.errors import InputError
 
 HEADERS = ("geometry", "wkt", "geom", "thegeom", "shape", "wktgeom")
+SRID = re.compile(r"(?i)SRID=(\d{1,9});")
+"""PostGIS puts this in front."""
 OPENING = re.compile(r"(?i)(MULTI)?(POINT|LINESTRING|POLYGON)\b")
 
 
@@ -33,15 +35,27 @@ def shapes_in(sheet: Sheet) -> Any:
     return None
 
 
+def _without_srid(sheet: Sheet) -> str | None:
+    """Gives the coordinate system that all the shapes name. Those that name several stay as they are."""
+    for name in [name for name in sheet.columns if key(name) in HEADERS]:
+        values = sheet.columns[name]
+        codes = {(match := SRID.match(str(value))) and match[1] for value in values if value}
+        if len(codes) == 1 and (code := codes.pop()):
+            sheet.columns[name] = [value and value.partition(";")[2] for value in values]
+            return f"EPSG:{code}"
+    return None
+
+
 def as_map(sheet: Sheet, context: Context) -> list[Sheet]:
     """A table that names no ends and has shapes is a map. Any other stays as it is."""
     if sheet.kind not in (None, "link") or not sheet.by_hand:
         return [sheet]
     if all(column_meant(sheet.columns, "link", end, context) for end in ("source", "target")):
         return [sheet]
+    crs = _without_srid(sheet)
     if (shapes := shapes_in(sheet)) is None:
         return [sheet]
     from netwright.formats.geography.layers import Layer, sheets_of
 
     how = {"by_hand": True, "separator": sheet.separator, "typed": sheet.typed}
-    return sheets_of(Layer(file=sheet.file, columns=sheet.columns, shapes=shapes, how=how), context)
+    return sheets_of(Layer(file=sheet.file, columns=sheet.columns, shapes=shapes, crs=crs, how=how), context)

@@ -13,6 +13,8 @@ from netwright_solvers.core.tables import Kind
 from netwright_solvers.core.values import as_text
 
 IN_NUMBERS = re.compile(r"(\d\d?)([-./ ]) ?(\d\d?)[-./ ] ?(\d{4}|\d\d)(?!\d)")
+NO_YEAR = re.compile(r"\d\d[-./ ]+[^\W\d_]{3,}\.?")
+"""A spreadsheet shows the 25th of March as 25-Mar, which must not become March 2025."""
 A_DAY = date(2030, 1, 31)
 
 
@@ -46,6 +48,10 @@ def normalise_dates(sheet: Sheet, kind: Kind, context: Context) -> None:
         if doubtful:
             either = " or ".join(f"{parse_date(doubtful[0], day_first=way)}" for way in (True, False))
             _fault(sheet, name, doubtful, f"which may be {either}", context)
+        if yearless := [text for text in read if NO_YEAR.fullmatch(text)]:
+            text = f'{sheet.headers[name]} is "{yearless[0]}", which has no year. Write it as {A_DAY}.'
+            rows = [row for row, value in enumerate(sheet.columns[name]) if value in yearless]
+            context.faults.append(sheet.fault(rows, text))
         if wrong:
             order = {True: " with the day first", False: " with the month first", None: ""}[day_first]
             _fault(sheet, name, wrong, f"which is no date{order}", context)

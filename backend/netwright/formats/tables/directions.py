@@ -1,49 +1,26 @@
-"""Which way a link may be travelled, in the codes of OpenStreetMap, Geofabrik, Esri, HERE, TransCAD and others."""
+"""Give each link its direction, from a column of codes, its format or an option."""
 
 import re
-from enum import Enum, auto
+import shlex
 from typing import Any
 
 from netwright.formats.context import Context
+from netwright.formats.tables.direction_codes import (
+    CODES,
+    COMPASS,
+    FLAGS,
+    INVERSE,
+    LIKELY,
+    SURE,
+    Way,
+    convention,
+    words_in,
+)
 from netwright.formats.tables.sheet import Sheet
 from netwright.formats.tables.vocabulary import key, split_unit
 from netwright_solvers.core.assemble import Rows
 from netwright_solvers.core.errors import Message, count
-from netwright_solvers.core.values import NO, YES, as_text
-
-
-class Way(Enum):
-    FORWARD = auto()
-    BACKWARD = auto()
-    BOTH = auto()
-    BY_TURNS = auto()
-    CLOSED = auto()
-
-
-WORDS = {
-    Way.FORWARD: "ft ab atob -> → forward forwards fwd with along oneway 1way directed indirection positive",
-    Way.BACKWARD: "-1 tf ba btoa <- ← backward backwards bwd reverse reversed "
-    " against opposite inoppositedirection negative",
-    Way.BOTH: "b tw <-> ↔ both bothways bothdirections twoway 2way bidirectional undirected",
-    Way.BY_TURNS: "reversible alternating yesno noyes truefalse falsetrue",
-    Way.CLOSED: "nv closed",
-}
-CODES = (
-    dict.fromkeys(YES, Way.FORWARD)
-    | dict.fromkeys(NO, Way.BOTH)
-    | {word: way for way, words in WORDS.items() for word in words.split()}
-)
-FROM_AND_TO = {"f": Way.FORWARD, "t": Way.BACKWARD}
-FLAGS = ("directed", "isdirected")
-"""Under these headers, T and F are true and false."""
-SURE = (*FLAGS, "oneway", "isoneway")
-INVERSE = ("twoway", "istwoway", "bidirectional", "isbidirectional", "bothways", "undirected")
-"""Under these, true means two-way."""
-LIKELY = (
-    "direction", "dir", "dirflag", "dirtravel", "traveldir", "traveldirection", "directionoftravel", "trafdir",
-    "trafficdirection", "directionality", "onewaydir",
-)  # fmt: skip
-COMPASS = re.compile(r"[nsew]{1,3}b?|(north|south|east|west|in|out){1,2}(bound)?|up|down")
+from netwright_solvers.core.values import as_text
 
 
 def read_directions(sheet: Sheet, context: Context) -> None:
@@ -57,10 +34,12 @@ def read_directions(sheet: Sheet, context: Context) -> None:
     }
     names = [by_key[known] for known in (*SURE, *INVERSE, *LIKELY) if known in by_key]
     if not names:
+        if not sheet.directed and context.options.directed is None and not _by_reverse_cost(sheet, context):
+            _warn_of_unused(sheet, context)
         return
     name, header = names[0], sheet.headers[names[0]]
-    words = _words(sheet.columns[name])
-    codes = _convention(header, set(words), _has_lettered_flags(sheet))
+    words = words_in(sheet.columns[name])
+    codes = convention(header, set(words), _has_lettered_flags(sheet, name))
     if unknown := [row for row, word in enumerate(words) if word and word not in codes]:
         _not_understood(sheet, name, words, unknown, context)
         return
@@ -72,11 +51,16 @@ def read_directions(sheet: Sheet, context: Context) -> None:
         ways = [Way.FORWARD] * len(ways)  # OSMnx lists a two-way street once in each direction.
     _tell(sheet, header, set(words), codes, ways, context)
     for other in names[1:]:
-        if Way.BACKWARD in map(CODES.get, _words(sheet.columns[other])) and Way.BACKWARD not in ways:
+        if Way.BACKWARD in map(CODES.get, words_in(sheet.columns[other])) and Way.BACKWARD not in ways:
             context.warn(
                 sheet.file, f'directions were read from "{header}", and "{sheet.headers[other]}" is not used.'
             )
     _follow_from_and_to(sheet, ways)
+    _warn_of_twins(sheet, header, ways, context)
+    _follow(sheet, header, ways)
+
+
+def _follow(sheet: Sheet, header: str, ways: list[Way | None]) -> None:
     _turn_round(sheet, [row for row, way in enumerate(ways) if way is Way.BACKWARD])
     sheet.columns["directed"] = [way and way in (Way.FORWARD, Way.BACKWARD) for way in ways]
     sheet.headers["directed"] = header
@@ -84,29 +68,59 @@ def read_directions(sheet: Sheet, context: Context) -> None:
         sheet.keep([row for row, way in enumerate(ways) if way is not Way.CLOSED])
 
 
-def _words(values: list[Any]) -> list[str]:
-    texts = ["" if value is None else as_text(value) for value in values]
-    plain = {
-        text: re.sub(r"(?<=\d)[.,]0+$|(?!^-\d)[\W_]", "", text.strip().lower().replace("−", "-"))
-        or text.strip()
-        for text in set(texts)
-    }
-    return [plain[text] for text in texts]
+def _by_reverse_cost(sheet: Sheet, context: Context) -> bool:
+    """pgRouting closes a direction by a negative `cost` or `reverse_cost`."""
+    if not {"cost", "reverse_cost"} <= sheet.columns.keys() or "cost" in sheet.types:
+        return False
+    ahead, back = (
+        [as_text(v).startswith("-") for v in sheet.columns[name]] for name in ("cost", "reverse_cost")
+    )
+    if not any(ahead + back):
+        return False
+    by_signs = ((Way.BOTH, Way.FORWARD), (Way.BACKWARD, Way.CLOSED))
+    ways: list[Way | None] = [by_signs[a][b] for a, b in zip(ahead, back, strict=True)]
+    _swap(sheet, [row for row, way in enumerate(ways) if way is Way.BACKWARD], ("cost", "reverse_cost"))
+    _follow(sheet, sheet.headers["reverse_cost"], ways)
+    context.warn(
+        sheet.file, "a negative cost or reverse_cost was read as closing that direction, as in pgRouting."
+    )
+    return True
 
 
-def _has_lettered_flags(sheet: Sheet) -> bool:
-    """Whether `candidate` is T and F, as R writes flags. A road map's `bridge` is, too, and proves nothing."""
-    return {as_text(v) for v in sheet.columns.get("candidate", ()) if v is not None} == {"T", "F"}
+def _warn_of_unused(sheet: Sheet, context: Context) -> None:
+    """Of a column that looks like directions, by its name or by Esri's codes."""
+    for name, values in sheet.columns.items():
+        named = re.fullmatch(r"(is|road|street)?oneway(street|road|flag|code|ind|yn|type)?", key(name))
+        coded = name not in ("id", "source", "target") and {"FT", "TF"} <= set(map(str, values[:1000]))
+        if name not in sheet.types and (named or coded) and any(values):
+            header = sheet.headers[name]
+            fact = f'"{header}" is not used, so all links are two-way.'
+            command = f"If it gives directions, try --map {shlex.quote(f'link.directed={header}')}."
+            context.warn(sheet.file, Message(fact, command=command))
 
 
-def _convention(header: str, words: set[str], lettered_flags: bool) -> dict[str, Way]:
-    """Geofabrik's and HERE's F and T are from and to. Beside those, or Esri's FT and TF, N is no travel."""
-    if key(header) in INVERSE:
-        return dict.fromkeys(YES, Way.BOTH) | dict.fromkeys(NO, Way.FORWARD)
-    flags = (key(header) in FLAGS or lettered_flags) and "b" not in words
-    lettered = words <= {"", "f", "t", "b", "n"} and words & {"f", "t"} and not flags
-    closed = {"n": Way.CLOSED} if lettered or (words & {"ft", "tf"} and "y" not in words) else {}
-    return CODES | closed | (FROM_AND_TO if lettered else {})
+def _warn_of_twins(sheet: Sheet, header: str, ways: list[Way | None], context: Context) -> None:
+    """A table of arcs may call the second arc of each pair backward, and have turned it round already."""
+    if Way.BACKWARD not in ways:
+        return
+    rows = list(zip(*map(Rows(sheet.columns).texts, ("source", "target")), ways, strict=True))
+    ahead = {(a, b) for a, b, way in rows if way is Way.FORWARD}
+    if all((b, a) in ahead for a, b, way in rows if way is Way.BACKWARD):
+        fact = (
+            f'each link that "{header}" calls backward was turned round, and now runs beside a forward one.'
+        )
+        advice = (
+            "If every row runs from its source to its target, rename that column and make all links one-way."
+        )
+        context.warn(sheet.file, Message(fact, advice=advice))
+
+
+def _has_lettered_flags(sheet: Sheet, name: str) -> bool:
+    """PostgreSQL's flags are t and f. R's are T and F, which `candidate` shows and a map's `bridge` does not."""
+    own, other = (
+        {as_text(v) for v in sheet.columns.get(n, ()) if v is not None} for n in (name, "candidate")
+    )
+    return (key(name) in SURE and own <= {"t", "f"}) or other == {"T", "F"}
 
 
 def _not_understood(sheet: Sheet, name: str, words: list[str], rows: list[int], context: Context) -> None:
@@ -135,6 +149,8 @@ def _tell(
     if codes["t"] is Way.BACKWARD and "b" not in words:
         fact = f'in "{header}", F was read as one-way along the link and T as one-way against it, as on road maps.'
         context.warn(sheet.file, Message(fact, advice="If they mean false and true, write those words."))
+    elif words & {"t", "f"} and codes["t"] is Way.FORWARD and key(header) not in (*FLAGS, *INVERSE):
+        context.warn(sheet.file, f'in "{header}", T and F were read as true and false.')
     elif key(header) in LIKELY and words & {"1", "-1"}:
         context.warn(
             sheet.file,
@@ -178,11 +194,11 @@ def _follow_from_and_to(sheet: Sheet, ways: list[Way | None]) -> None:
         _swap(sheet, [row for row, ids in enumerate(ends) if ids[:2] == ids[2:] and ways[row] is Way.FORWARD])
 
 
-def _swap(sheet: Sheet, rows: list[int]) -> None:
-    source, target = (list(sheet.columns[end]) for end in ("source", "target"))
+def _swap(sheet: Sheet, rows: list[int], names: tuple[str, str] = ("source", "target")) -> None:
+    one, other = (list(sheet.columns[name]) for name in names)
     for row in rows:
-        source[row], target[row] = target[row], source[row]
-    sheet.columns |= {"source": source, "target": target}
+        one[row], other[row] = other[row], one[row]
+    sheet.columns |= zip(names, (one, other), strict=True)
 
 
 def _turn_round(sheet: Sheet, rows: list[int]) -> None:

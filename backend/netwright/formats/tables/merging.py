@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import count, filterfalse
 from typing import Any
 
 from netwright.formats.context import Context, of_kind
 from netwright.formats.tables.naming import find_column
 from netwright.formats.tables.sheet import Sheet
 from netwright_solvers.core.assemble import Rows
+from netwright_solvers.core.coordinates import DIGITS
 from netwright_solvers.core.errors import listing
 from netwright_solvers.core.tables import Column
 from netwright_solvers.core.values import as_text
@@ -27,12 +29,58 @@ def stack(sheets: Sequence[Sheet]) -> Rows:
     )
 
 
+def join_maps(sheets: Sequence[Sheet], old: Sequence[Sheet], context: Context) -> None:
+    """Each map numbers its own nodes, so between maps a made-up id means nothing, and the place everything."""
+    maps = [sheet for sheet in sheets if sheet.drawn is not None and len(sheet)]
+    known = [*maps, *(sheet for sheet in old if sheet.kind == "node")]
+    if len(known) < 2:
+        return
+    if context.options.split or context.options.snap:
+        context.warnings.append(
+            "Lines are split and snapped within each map. Maps join only at equal points."
+        )
+    given = [(id_, place) for sheet in known for id_, place in _places(sheet) if id_ not in sheet.made_up]
+    taken, node_at = {id_ for id_, _ in given}, {place: id_ for id_, place in reversed(given) if place}
+    every = {id_ for sheet in known for id_ in sheet.columns["id"]}
+    unused = filterfalse(every.__contains__, (f"n{number}" for number in count(1)))
+    for sheet in maps:
+        new: dict[str, str] = {}
+        here = set(sheet.columns["id"]) - sheet.made_up
+        for id_, place in _places(sheet):
+            if id_ in sheet.made_up:
+                met = node_at.get(place) if place else None
+                new[id_] = met if met and met not in here else next(unused) if id_ in taken else id_
+                here.add(new[id_])
+                if place:
+                    node_at.setdefault(place, new[id_])
+        sheet.columns["id"] = [new.get(id_, id_) for id_ in sheet.columns["id"]]
+        sheet.made_up = set(new.values()) - taken
+        taken |= here
+        if sheet.drawn:
+            _translate_ends(sheet.drawn, new)
+
+
+def _places(nodes: Sheet) -> list[tuple[str, tuple[float, ...] | None]]:
+    axes = ("lon", "lat") if "lon" in nodes.columns else ("x", "y")
+    points = zip(*(nodes.columns.get(axis) or [None] * len(nodes) for axis in axes), strict=True)
+    return [
+        (id_, tuple(round(v, DIGITS) for v in point) if {*map(type, point)} <= {int, float} else None)
+        for id_, point in zip(nodes.columns["id"], points, strict=True)
+    ]
+
+
 def follow_new_ids(sheets: Sequence[Sheet], context: Context) -> None:
     """Where `node.id` is mapped in a file that holds its own links, their ends follow."""
     wanted = of_kind(context.options.mapping, "node").get("id")
     for nodes in (sheet for sheet in sheets if sheet.kind == "node" and "id" in sheet.columns):
         if wanted and (column := find_column(wanted, nodes.columns)):
-            new = dict(zip(Rows(nodes.columns).texts("id"), nodes.columns[column], strict=True))
+            ids = Rows(nodes.columns).texts("id")
+            if nodes.made_up:  # A line's end has no properties, so it keeps the id that it was given.
+                nodes.columns[column] = [
+                    id_ if id_ in nodes.made_up else own
+                    for id_, own in zip(ids, nodes.columns[column], strict=True)
+                ]
+            new = dict(zip(ids, nodes.columns[column], strict=True))
             for sheet in sheets:
                 if sheet.file == nodes.file and sheet is not nodes:
                     _translate_ends(sheet, new)
@@ -137,7 +185,7 @@ def join(sheets: Sequence[Sheet], context: Context) -> Rows:
             context.faults.append(
                 sheet.fault(twice, f'the id "{ids[twice[0]]}" is used twice; keep one row.')
             )
-        if row_of and (new := [id_ for id_ in ids if id_ and id_ not in row_of]):
+        if row_of and not sheet.drawn and (new := [id_ for id_ in ids if id_ and id_ not in row_of]):
             context.warn(sheet.file, f"added nodes that the network did not have: {listing(new)}.")
         places.append([row_of.setdefault(as_text(id_), len(row_of)) for id_ in ids])
     columns: dict[str, Column] = {}

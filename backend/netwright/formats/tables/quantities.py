@@ -60,6 +60,12 @@ def _money(sheet: Sheet, name: str, texts: list[str], context: Context) -> dict[
         context.faults.append(f"{sheet.file}: {header} mixes the currencies {mixed}; convert them to one.")
     for written in filter(None, currencies.values()):
         sheet.units.setdefault(name, written)
+    euros = (text for text in read if re.fullmatch(r"(?i)(€|eur)\s?[1-9]\d{0,2}\.\d{3}", text))
+    if sheet.separator == "," and not context.options.decimal and (doubtful := next(euros, None)):
+        fact = f'{header} is "{doubtful}", and its point may mark thousands.'
+        context.warn(
+            sheet.file, Message(fact, advice="Say which mark is the decimal one.", command="Try --decimal.")
+        )
     big = next((text for text, (_, factor) in read.items() if factor != 1), None)
     bare = next(
         (v for v in sheet.columns[name] if v and (type(v) is not str or read.get(v, ("", 1))[1] == 1)), None

@@ -39,6 +39,10 @@ class Sheet:
     """Its `length` was measured on its lines."""
     shares: list[float] | None = None
     """Where lines were split: each row's share of the length of the line that it came from."""
+    made_up: set[str] = field(default_factory=set)
+    """The ids that its reader gave by position: to the nodes of a map, and to the pieces of a line."""
+    drawn: "Sheet | None" = None
+    """For the nodes of a map, its links."""
     types: dict[str, str] = field(default_factory=dict)
     """The columns that we wrote ourselves, which keep their names and types."""
     units: dict[str, str] = field(default_factory=dict)

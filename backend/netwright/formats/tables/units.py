@@ -16,6 +16,7 @@ KILOMETRES = _family(
         "km kms kilometre kilometres kilometer kilometers": "1",
         "m metre metres meter meters": "0.001",
         "mi mile miles": "1.609344",
+        "yd yds yard yards": "0.0009144",
         "ft foot feet": "0.0003048",
     }
 )
