@@ -51,7 +51,8 @@ class BranchAndBound(Generic[Node]):
         deepening: bool = False,
     ) -> None:
         self._search, self._sign, self._explain = search, search.sign, explain
-        self._root, self._most = root, max(FEWEST_OPEN, MEMORY // (node_bytes + 200))
+        fewest = min(FEWEST_OPEN, 10) if deepening else FEWEST_OPEN  # A lower target needs fewer nodes.
+        self._root, self._most = root, max(fewest, MEMORY // (node_bytes + 200))
         self._changed, self._tickets = threading.Condition(), count(0, -1)
         self._queue: list[tuple[float, int, Node]] = []
         self._stack: list[tuple[float, float, Node]] = []
