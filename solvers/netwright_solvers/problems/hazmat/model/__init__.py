@@ -12,8 +12,10 @@ from netwright_solvers.problems.hazmat.model.separation import Separation
 from netwright_solvers.problems.hazmat.model.trees import MOST_FLOWS, TreeModel
 from netwright_solvers.runtime.search import Search
 
-SECONDS_A_NONZERO = {"fixed costs": 2e-5, "free bans": 1e-4, "capped bans": 1e-3}
-"""About the least that the model takes where it has flows. Fixed costs leave carriers few shortcuts."""
+SECONDS_A_NONZERO = {"few sources": 2e-5, "free bans": 1e-4, "fixed costs": 3e-4, "capped bans": 1e-3}
+"""About the least that the model takes where it has flows. Fixed costs and few sources leave carriers no shortcuts."""
+
+FEW_SOURCES = 3
 
 
 def nonzeros(instance: Instance) -> int:
@@ -32,7 +34,10 @@ def delay(instance: Instance) -> float:
     """Seconds for the searches first. Only the model keeps ceilings in its bound, and cuts without flows are quick."""
     if np.isfinite(instance.max_risk).any() or not instance.risk.any():
         return 0.0
-    kind = "fixed costs" if instance.fixed_cost.any() else "capped bans" if instance.capped else "free bans"
+    kind = "capped bans" if instance.capped else "free bans"
+    if instance.fixed_cost.any():
+        sources = np.unique(instance.network.demands.source[instance.shipments])
+        kind = "few sources" if len(sources) <= FEW_SOURCES else "fixed costs"
     return SECONDS_A_NONZERO[kind] * nonzeros(instance)
 
 

@@ -106,6 +106,8 @@ class Bounder:
         in_use, free = self._walker.users > 0, state == FREE
         if cost == np.inf or not free.any() or (slack := cutoff - (own := self._ascend(node, cutoff))) <= 0:
             return Expansion((), 3e-4)
+        if self._search.over:
+            return Expansion([(bound, node)], 0.0)
         self._round(closure)
         saving = self._savings(node.multipliers)
         state[free & (saving >= slack)], state[free & (-saving >= slack)] = CLOSED, OPEN
