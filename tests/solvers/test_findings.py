@@ -74,4 +74,4 @@ def test_a_crash_keeps_the_plan_and_without_one_is_an_error():
 def test_running_out_of_time_is_not_infeasibility():
     plan = conclude(("bound", 2.0), stopped_by=StoppedBy.TIME_LIMIT)
     assert (plan.status, plan.objective, plan.bound, plan.gap) == ("unknown", None, 2.0, None)
-    assert "--time-limit" in plan.explanation
+    assert "longer time limit" in plan.explanation

@@ -56,15 +56,17 @@ def test_faults_in_parameters_and_attributes_come_all_at_once():
     assert len(faults) == 5
     assert 'max_closed is "many"; it must be a whole number.' in faults
     assert any(fault.startswith('There is no parameter "tie". Did you mean "ties"?') for fault in faults)
-    assert 'Link "l1": length is "n/a"; it must be a number above 0. 2 more like it: links l3, l4.' in faults
+    assert (
+        'Link "l1": length is "n/a"; it must be a number, 0 or more. 2 more like it: links l3, l4.' in faults
+    )
     assert any('No link has "risk"' in fault and "The links have: length, cost." in fault for fault in faults)
 
 
 def test_a_fault_names_the_file_and_line_where_they_are_known():
-    network = Network.from_rows([{**LINKS[0], "length": 0}])
+    network = Network.from_rows([{**LINKS[0], "length": -1}])
     network = replace(network, links=replace(network.links, file="roads.csv", lines=[14]))
     assert faults_of(check_inputs, HAZMAT, network, {}) == [
-        'roads.csv line 14: length is "0"; it must be a number above 0.'
+        'roads.csv line 14: length is "-1"; it must be a number, 0 or more.'
     ]
 
 

@@ -82,7 +82,7 @@ class BranchAndBound(Generic[Node]):
                 else:
                     self._busy[ticket] = taken[0]
             if taken is None:
-                search.cores.defer(0.05)
+                search.cores.defer(0.01)
                 continue
             bound, node = taken
             done = expand(sign * bound, node, sign * cutoff) if bound < cutoff else Expansion[Node]((), 1e-6)

@@ -23,6 +23,8 @@ class Account:
     """The part of one core that it gets, however little it achieves."""
     position: float = 0.0
     """Its work, each piece divided by the weight that it had then."""
+    not_before: float = 0.0
+    """While less work than this is done in all, it runs only on a core that would be idle."""
     closed: float = 0.0
     worked: float = 0.0
     """The parts of the gap that it closed, and the work that it took; in both, the recent counts for more."""
@@ -77,29 +79,38 @@ class Cores:
             self.work += work
             account.worked += work * self.work**2
             account.position += work / self._weight(account)
-        if give_way:
-            self._give_way(account, TURN)
-
-    def defer(self, work: float) -> None:
-        """Let the others do about so much work first."""
-        if account := getattr(self._own, "account", None):
-            with self._lock:
-                account.position += work / (self._weights_but(account) or 1)
-            self._give_way(account, 0.0)
-
-    def _give_way(self, account: Account, lead: float) -> None:
-        with self._lock:
-            waiting = [other.position for other in self._accounts if not other.running.is_set()]
-            if not waiting or min(waiting) + lead / self._weight(account) >= account.position:
+            behind = [other.position for other in self._waiting() if other.not_before <= self.work]
+            if not (give_way and behind and min(behind) + TURN / self._weight(account) < account.position):
                 return
-            account.running.clear()
-            self._free += 1
-            self._hand_out()
+            self._release(account)
         self.enter(account)
 
+    def defer(self, work: float) -> None:
+        """Let the others do so much work first. The wait earns no claim on the cores afterwards."""
+        if account := getattr(self._own, "account", None):
+            with self._lock:
+                account.not_before = max(account.not_before, self.work) + work
+                self._release(account)
+            self.enter(account)
+            with self._lock:
+                others = [
+                    o.position for o in self._accounts if o is not account and o.not_before <= self.work
+                ]
+                account.position = max(account.position, min(others, default=0.0))
+
+    def _release(self, account: Account) -> None:
+        account.running.clear()
+        self._free += 1
+        self._hand_out()
+
+    def _waiting(self) -> list[Account]:
+        return [account for account in self._accounts if not account.running.is_set()]
+
     def _hand_out(self) -> None:
-        waiting = [account for account in self._accounts if not account.running.is_set()]
-        for account in sorted(waiting, key=lambda account: account.position)[: self._free]:
+        in_turn = sorted(
+            self._waiting(), key=lambda other: (max(other.not_before, self.work), other.position)
+        )
+        for account in in_turn[: self._free]:
             self._free -= 1
             account.running.set()
 

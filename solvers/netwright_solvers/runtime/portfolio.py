@@ -18,8 +18,8 @@ from netwright_solvers.runtime.search import Search
 
 Task = tuple[Callable[[], None], Account]
 
-HEAD_START = 0.5
-"""Seconds of work for the searches before the model is loaded: they prove most small cases sooner."""
+HEAD_START = 0.4
+"""Seconds on all cores for the searches before the model is loaded: they prove most small cases sooner."""
 
 MODEL_CORES = 0.4
 """The model never gets less of a core than this, so `auto` takes at most about three times as long as `model`."""
@@ -100,7 +100,7 @@ def _tasks(part: Part, on: Search) -> list[Task]:
 def _modelling(search: Search) -> list[Task]:
     def fits() -> bool:
         """The others work until the model's turn has come."""
-        search.cores.defer(HEAD_START)
+        search.cores.defer(HEAD_START * search.workers)
         if search.over:
             return False
         nonzeros = _nonzeros(search)

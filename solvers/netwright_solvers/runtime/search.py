@@ -119,12 +119,8 @@ class Search:
         self.cores.spend(work, give_way=not getattr(self._maker, "depth", 0))
 
     def wait_for(self, work: float) -> None:
-        """Give way until so much work is done in all, or until it is plain that no other part is doing any."""
-        idle = 0
-        while self.cores.work < work and idle < 10 and not self.over:
-            before = self.cores.work
-            self.cores.defer(0.1)
-            idle = 0 if self.cores.work > before else idle + 1
+        """Give way until so much work is done in all, or until a core would be idle."""
+        self.cores.defer(max(0.0, work - self.cores.work))
 
     def once(self, make: Callable[[Any, "Search"], T]) -> T:
         """`make(instance, search)`, made by the first part that asks and shared with the others."""

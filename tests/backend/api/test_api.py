@@ -210,7 +210,7 @@ def test_every_error_has_one_shape(api, method, path, body, status, message):
     assert (reply.status, reply.json["status"], set(reply.json) - {"fault_parts"}) == (
         status,
         status,
-        {"error", "status", "faults", "fault_parts"},
+        {"error", "status", "faults"},
     )
     assert message in reply.json["error"]
 

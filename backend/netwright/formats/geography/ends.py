@@ -65,7 +65,9 @@ def name_ends(
             ):
                 astray.append(" to ".join(pair))
     if 10 * len(astray) > len(lines):
-        fact = f"its lines were joined by the ends that they name, but some lie elsewhere: {listing(astray, 3)}."
+        fact = (
+            f"its lines were joined by the ends that they name, but some lie elsewhere: {listing(astray, 3)}."
+        )
         context.warn(
             links.file, Message(fact, advice="If those are not the ids of nodes, rename the two columns.")
         )
