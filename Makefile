@@ -31,7 +31,6 @@ bench: $(READY)
 wheel: $(READY)
 	$(BIN)/pip wheel --no-deps --wheel-dir dist .
 
-# Also drops the compiled kernels.
 clean:
 	find solvers backend tests benchmarks -name __pycache__ -prune -exec rm -rf {} +
 	rm -rf dist

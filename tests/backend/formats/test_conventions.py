@@ -159,6 +159,7 @@ def test_an_amount_of_money_reads_exactly(save, cents, way):
         ("cost", ["1.200,- €", "3.400 €"], [1200, 3400]),
         ("Cost ($m)", ["3", "$500k", "1.1 M"], [3, 0.5, 1.1]),
         ("length", ["2.5 km", "300 m"], [2.5, 0.3]),
+        ("capacity", ["1 Gbps", "1 GBps", "500 MBps"], [1, 8, 4]),
         ("capacity", ["10 Gbps", "100 Mbps", "unlimited"], [10, 0.1, float("inf")]),
     ],
 )
@@ -313,3 +314,11 @@ def test_files_in_different_units_are_said(save):
 
 def test_a_day_and_a_month_are_no_date(save, faults):
     assert "has no year" in faults(save(table("earliest", "25-Mar")))
+
+
+def test_a_whole_amount_under_a_header_in_millions_is_pointed_out(save):
+    def warnings(cell):
+        return read(save(f'source,target,Cost ($m)\na,b,"{cell}"\n', "links.csv")).warnings
+
+    assert "taken as that many $m" in warnings("$1,200,000")[0]
+    assert not warnings("$1,200.50")

@@ -45,6 +45,7 @@ def _money(sheet: Sheet, name: str, texts: list[str], context: Context) -> dict[
     own, own_scale = units.money_unit(sheet.units.get(name, "")) or (None, Decimal(1))
     read: dict[str, tuple[str, Decimal]] = {}
     currencies: dict[str | None, str] = {}
+    in_full: list[str] = []
     for text in texts:
         if match := units.MONEY.fullmatch(re.sub(r"\s[-–]$", "0", text)):  # Accountants write 0 as a dash.
             written, numeral = match["before"] or match["after"], match["numeral"]
@@ -53,6 +54,8 @@ def _money(sheet: Sheet, name: str, texts: list[str], context: Context) -> dict[
                 numeral = re.sub(r"[.,]", "", numeral)
             factor = units.SCALES[match["scale"].lower()] / own_scale if match["scale"] else Decimal(1)
             read[text] = "-" * bool(match["minus"] or match["inner"]) + numeral, factor
+            if own_scale > 1 and written and not match["scale"] and re.search(r"\d\D?\d{3}\D?\d{3}", numeral):
+                in_full.append(text)
     header = sheet.headers[name]
     distinct = {own, *currencies} - {None}
     if len(distinct) > 1 + ("$" in distinct and sum(str(sign).endswith("$") for sign in distinct) == 2):
@@ -60,6 +63,11 @@ def _money(sheet: Sheet, name: str, texts: list[str], context: Context) -> dict[
         context.faults.append(f"{sheet.file}: {header} mixes the currencies {mixed}; convert them to one.")
     for written in filter(None, currencies.values()):
         sheet.units.setdefault(name, written)
+    if in_full:
+        fact = f'{header} has "{in_full[0]}", which was taken as that many {sheet.units[name]}.'
+        context.warn(
+            sheet.file, Message(fact, advice="If it is the whole amount, take the scale off the header.")
+        )
     euros = (text for text in read if re.fullmatch(r"(?i)(€|eur)\s?[1-9]\d{0,2}\.\d{3}", text))
     if sheet.separator == "," and not context.options.decimal and (doubtful := next(euros, None)):
         fact = f'{header} is "{doubtful}", and its point may mark thousands.'
@@ -100,8 +108,13 @@ def _measures(sheet: Sheet, name: str, texts: list[str], context: Context) -> di
     if not family or (bare and name not in sheet.units) or (family is units.KILOMETRES) != (name == "length"):
         return {}
     sheet.units[name] = unit
+
+    def size(unit: str) -> Decimal:
+        """A capital B is a byte."""
+        return family[unit.lower()] * (8 if unit.endswith(("Bps", "B/s")) else 1)
+
     return {
-        text: (match["numeral"], family[match["unit"].lower()] / family[unit.lower()])
+        text: (match["numeral"], size(match["unit"]) / size(unit))
         for text, match in matches.items()
         if match["unit"].lower() in family
     }

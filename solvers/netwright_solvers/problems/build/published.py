@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.core.values import figure
 from netwright_solvers.engines.linear import Model
 from netwright_solvers.engines.mip import Mip, solve_mip
@@ -96,8 +96,11 @@ def _paper_problem(instance: Instance, search: Search) -> tuple[Programme, Plans
 def _check_size(programme: Programme, flows: int, what: str) -> None:
     if flows * len(programme.tail) > MOST_VARIABLES:
         raise InputError(
-            f"This method needs a copy of the network for each of {flows:,} {what}, which is too large a model. "
-            "Try --method auto."
+            Message(
+                f"This method needs a copy of the network for each of {flows:,} {what}, which is too "
+                "large a model.",
+                command="Try --method auto.",
+            )
         )
 
 

@@ -129,7 +129,9 @@ def load(inputs: Inputs[EnergyParameters]) -> Instance:
     rows = np.flatnonzero(~local & (volume > 0))
     if not len(rows):
         inputs.warnings.append(
-            "There is no traffic to carry, so all may sleep. Give demands with --demands FILE."
+            Message(
+                "There is no traffic to carry, so all may sleep.", command="Give demands with --demands FILE."
+            )
         )
 
     usable = ~loop & (capacity > 0)

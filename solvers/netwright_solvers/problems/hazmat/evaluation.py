@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from netwright_solvers.core.errors import count, listing
+from netwright_solvers.core.errors import Message, count, listing
 from netwright_solvers.core.network import describe
 from netwright_solvers.core.replay import Decisions, Evaluation, Infeasible
 from netwright_solvers.core.tables import Ints
@@ -123,6 +123,9 @@ def _tie_warning(risk: float, worst: float) -> tuple[str, ...]:
     if worst <= 1.05 * risk:
         return ()
     return (
-        f"The plan counts on carriers taking the safest of equally short paths; if they take the riskiest, "
-        f"the risk is {figure(worst)}. Try --set ties=worst.",
+        Message(
+            "The plan counts on carriers taking the safest of equally short paths; if they take "
+            f"the riskiest, the risk is {figure(worst)}.",
+            command="Try --set ties=worst.",
+        ),
     )

@@ -73,7 +73,9 @@ def load(inputs: Inputs[HazmatParameters]) -> Instance:
     inputs.ignore("demand", staying, "from a node to itself")
     inputs.ignore("demand", ~staying & (volume == 0), "with no volume")
     if not len(network.demands):
-        inputs.warnings.append("There are no shipments, so there is no risk. Give some with --demands FILE.")
+        inputs.warnings.append(
+            Message("There are no shipments, so there is no risk.", command="Give some with --demands FILE.")
+        )
     pins = inputs.values("link", "pin_hazmat_open")
     shipments = np.flatnonzero(~staying & (volume > 0))
     return Instance(

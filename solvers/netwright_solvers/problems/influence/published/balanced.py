@@ -8,7 +8,7 @@ from typing import NoReturn
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.core.tables import Ints
 from netwright_solvers.problems.influence.instance import Instance, delay_matrix
 from netwright_solvers.problems.influence.reports import offer, prove
@@ -71,4 +71,4 @@ def _check_conditions(instance: Instance, cluster: Ints, component_of: Ints) -> 
 
 
 def _refuse(need: str) -> NoReturn:
-    raise InputError(f'The method "balanced" needs {need}. Try --method auto.')
+    raise InputError(Message(f'The method "balanced" needs {need}.', command="Try --method auto."))

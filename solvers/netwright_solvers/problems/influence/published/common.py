@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.engines.cpsat import Value, solve_cpsat
 from netwright_solvers.problems.influence.distances import Distances
 from netwright_solvers.problems.influence.infeasibility import fewest_seeds
@@ -23,8 +23,11 @@ class PublishedModel:
         search.refuse({"ties=flipped": instance.params.ties == "flipped"})
         if instance.size > MOST_NODES:
             raise InputError(
-                f"The published models take up to {MOST_NODES} nodes, and this network has {instance.size:,}. "
-                "Try --method auto."
+                Message(
+                    f"The published models take up to {MOST_NODES} nodes, and this network has "
+                    f"{instance.size:,}.",
+                    command="Try --method auto.",
+                )
             )
         fewest_seeds(instance)
         self.instance, self.model = instance, CpModel()

@@ -4,7 +4,7 @@ from typing import Any
 
 from ortools.sat.python.cp_model import LinearExpr
 
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.problems.influence.instance import Instance
 from netwright_solvers.problems.influence.published.common import PublishedModel
 from netwright_solvers.runtime.search import Search
@@ -34,7 +34,10 @@ class PathModel(PublishedModel):
                     unfinished.append((head, taken, bool(flips)))
             if len(self.model.proto.variables) > MOST_PATHS:
                 raise InputError(
-                    f"This network has over {MOST_PATHS:,} shortest paths to list. Try --method auto."
+                    Message(
+                        f"This network has over {MOST_PATHS:,} shortest paths to list.",
+                        command="Try --method auto.",
+                    )
                 )
 
     def take_one_path_each(self) -> None:
