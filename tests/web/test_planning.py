@@ -149,7 +149,7 @@ def test_chart_and_decisions_download(page, railway):
     assert png.startswith(b"\x89PNG")
     assert len(png) > 40_000  # A blank one packs smaller.
     rows = downloaded(page, button(page, "Download projects as CSV")).decode("utf-8-sig").splitlines()
-    assert rows[2] == "Berth,Scheduled,2040-04-01,2040-10-01,1,2,50,5,25,berth"
+    assert rows[2] == "Berth,Scheduled,2040-04-01,2040-10-01,1,2,50,5,25,,berth"
     button(page, "Download").click()
     assert b"BEGIN:VEVENT" in downloaded(page, button(page, "Calendar"))
 
