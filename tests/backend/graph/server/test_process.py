@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -15,6 +16,7 @@ from netwright.graph.migrations import migrate
 from netwright.graph.server.backup import backup, restore
 from netwright.graph.server.process import LocalServer
 from netwright_solvers.core.errors import InputError, NetwrightError
+from tests.service import eventually
 
 CONNECT = "from netwright.graph.database import Database\nwith Database.open() as d: print(d.uri)"
 
@@ -46,6 +48,12 @@ def kill(server):
     while psutil.pid_exists(running.pid) and psutil.Process(running.pid).num_threads() > 1:
         time.sleep(0.05)
     return running
+
+
+def taken(port):
+    """A killed process gives up its port a moment after its threads have gone."""
+    with suppress(OSError):
+        return socket.create_server(("127.0.0.1", port))
 
 
 def test_server_is_private_and_reports_nothing(server, database):
@@ -125,7 +133,7 @@ def killed_server_comes_back_though_its_pid_and_port_are_taken(server, database)
     sleep = [sys.executable, "-c", "import sys; sys.stdin.read()"]
     with (
         subprocess.Popen(sleep, stdin=subprocess.PIPE) as bystander,
-        socket.create_server(("127.0.0.1", killed.port)),
+        eventually(lambda: taken(killed.port)),
         ThreadPoolExecutor() as pool,
     ):
         (server.folder / "run").mkdir(exist_ok=True)
