@@ -6,13 +6,12 @@ from datetime import datetime
 from typing import Any
 
 from netwright.graph.properties import is_storable, native
-from netwright.graph.pull import id_order
 from netwright.graph.statements import statement
 from netwright.graph.transactions import Tx, send
 from netwright_solvers.core.errors import Message, NotFoundError, parts_of
 from netwright_solvers.core.plan import ById, Plan, Status, StoppedBy
 from netwright_solvers.core.registry import problem_named
-from netwright_solvers.core.tables import KINDS
+from netwright_solvers.core.tables import KINDS, id_order
 
 AS_JSON = ("summary", "params", "request")
 TABLES = ("links", "nodes", "demands")

@@ -13,7 +13,7 @@ from netwright_solvers.core.assemble import Rows, assemble
 from netwright_solvers.core.errors import InputError, Message, count, listing
 from netwright_solvers.core.network import Network, adapt, attribute_key
 from netwright_solvers.core.registry import problems
-from netwright_solvers.core.tables import KINDS, Column, Kind
+from netwright_solvers.core.tables import KINDS, Column, Kind, id_order
 from netwright_solvers.core.values import as_text
 
 MAPPED_SHAPE = ("link.id", "link.directed", "demand.id")
@@ -84,11 +84,6 @@ def pull(tx: Tx, record: NetworkRecord, *, writable: bool = True) -> Pulled:
         warning = f"Ignored {count(fetched.leaving, 'relationship')} to nodes outside the network."
         network = replace(network, warnings=(warning,))
     return Pulled(record, network, elements, published)
-
-
-def id_order(id_: str) -> tuple[str, int, str]:
-    """l2 comes before l10."""
-    return id_.rstrip("0123456789"), len(id_), id_
 
 
 def fetch(tx: Tx, record: NetworkRecord, *, writable: bool = True) -> Fetched:

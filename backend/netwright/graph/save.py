@@ -8,13 +8,13 @@ from typing import Any
 from netwright.graph.layout import laid_out
 from netwright.graph.networks import NetworkRecord
 from netwright.graph.properties import every_pin_name, every_published_name
-from netwright.graph.pull import fetch, id_order
+from netwright.graph.pull import fetch
 from netwright.graph.statements import statement
 from netwright.graph.succession import with_stored_ids
 from netwright.graph.transactions import BATCH, Tx, expect, send
 from netwright_solvers.core.errors import InputError, count, listing
 from netwright_solvers.core.network import Network, rows_in
-from netwright_solvers.core.tables import KINDS, Kind, Links, Pairs
+from netwright_solvers.core.tables import KINDS, Kind, Links, Pairs, id_order
 from netwright_solvers.core.values import FLAG, as_text
 
 Kept = dict[tuple[str, str], dict[str, Any]]

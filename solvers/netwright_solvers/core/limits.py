@@ -13,7 +13,7 @@ from netwright_solvers.core.errors import InputError, Message, choices, listing,
 from netwright_solvers.core.network import Network, columns_of
 from netwright_solvers.core.problem import Problem, State
 from netwright_solvers.core.rules import Rule
-from netwright_solvers.core.tables import Column, Flags, Floats, Ints, fault_in_rows
+from netwright_solvers.core.tables import Column, Flags, Floats, Ints, fault_in_rows, id_order
 from netwright_solvers.core.values import FLAG, NUMBER, as_text
 
 
@@ -111,7 +111,7 @@ def _limit(problem: Problem, network: Network, rule: Rule, warnings: list[str]) 
     ]
     if rule.per and not entries:
         raise InputError(f'none of the {state.kind}s that it selects has "{rule.per}"; fill it in.')
-    groups = sorted({name for _, name in entries} or {None}, key=_natural_order)
+    groups = sorted({name for _, name in entries} or {None}, key=lambda name: id_order(name or ""))
     if state.among:
         able = FLAG.parse_column(table.column(state.among))[0]
         entries = [(row, name) for row, name in entries if able[row]]
@@ -179,15 +179,10 @@ def _weights(network: Network, state: State, name: str | None, rows: list[int]) 
 
 def values_of(column: Column) -> list[str]:
     """The values that `where` can ask for, and that `per` makes groups of."""
-    return sorted({text for value in column for text in _texts(value)}, key=_natural_order)
+    return sorted({text for value in column for text in _texts(value)}, key=id_order)
 
 
 def _texts(value: object) -> list[str]:
     """A row whose attribute is a list has each of its values."""
     values = value if isinstance(value, list | tuple) else [] if value is None else [value]
     return list(dict.fromkeys(as_text(item) for item in values))
-
-
-def _natural_order(name: str | None) -> tuple[str, int, str]:
-    text = name or ""
-    return text.rstrip("0123456789"), len(text), text

@@ -80,6 +80,11 @@ class Links(Pairs):
         return replace(super().take(rows), directed=self.directed[np.asarray(rows, dtype=np.int64)])
 
 
+def id_order(id_: str) -> tuple[str, int, str]:
+    """l2 comes before l10."""
+    return id_.rstrip("0123456789"), len(id_), id_
+
+
 def fault_in_rows(table: Table, kind: Kind, rows: Sequence[int], text: str) -> str:
     """One message for many rows with the same fault: the first in full, the rest by place."""
     if table.file and table.lines is not None and all(table.lines[row] for row in rows):

@@ -38,12 +38,11 @@ SECONDS_A_NONZERO = 1e-5
 
 def solve(search: Search) -> None:
     parts = _applicable(search)
-    for stage in ("first", "main", "last"):
-        if stage == "main" and not search.over:
-            searches = [task for part, on in parts if part.stage == stage for task in _tasks(part, on)]
-            _side_by_side(search, searches + _modelling(search))
-        elif stage != "main":
-            _in_turn(parts, stage)
+    _in_turn(parts, "first")
+    if not search.over:
+        searches = [task for part, on in parts if part.stage == "main" for task in _tasks(part, on)]
+        _side_by_side(search, searches + _modelling(search))
+    _in_turn(parts, "last")
 
 
 def solve_model(search: Search) -> None:
