@@ -16,7 +16,7 @@ from netwright.graph.recipes import recipes
 from netwright_solvers.core.registry import NAMES
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 pytestmark = pytest.mark.usefixtures("empty_graph")
 
