@@ -1,116 +1,116 @@
-"""Kernels: functions that Numba compiles, kept on disk under a digest of all that they were compiled from.
+"""Kernels: functions that Numba compiles, and that let other threads run meanwhile.
 
-Numba's own cache notices a change to a kernel's own file only, so it would keep an old copy of a shared engine.
+An `@entry_point` is a kernel that Python calls. Its annotations give its arguments' exact types, so everything can be
+compiled before any input is seen. A plain `@kernel` is called by other kernels, and takes its types from them.
 """
 
-import hashlib
-import os
-import pickle
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
-from pathlib import Path
-from types import CodeType, ModuleType
-from typing import Any, TypeVar, cast
+from contextlib import contextmanager
+from types import UnionType
+from typing import Annotated, Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
-import platformdirs
-from filelock import FileLock
-from numba.core import caching, event
+from numba import types
+from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+
+from netwright_solvers.engines import kernel_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+OPTIONS = {"nopython": True, "nogil": True, "no_cfunc_wrapper": True}
+SCALARS = {bool: types.boolean, int: types.int64, float: types.float64}
+
+ENTRIES: list["Entry"] = []
+"""Those of the modules that have been imported."""
+
+
+class _Kernel(CPUDispatcher):
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        super().__init__(function, targetoptions=OPTIONS | options)
+
+    def compile(self, sig: Any) -> Any:
+        sig = tuple(map(types.unliteral, sig))  # Or else each constant argument would get a copy of its own.
+        with global_compiler_lock:
+            if sig in self.overloads:
+                return super().compile(sig)
+            with kernel_cache.cache_for(self.py_func, kernel_cache.name_of(self, sig)) as self._cache:
+                return super().compile(sig)
+
+
+class Entry(_Kernel):
+    def declared(self) -> list[tuple[Any, ...]]:
+        """Its signatures: one, or one for each member of a union. Several unions go together, member by member."""
+        hints = get_type_hints(self.py_func, include_extras=True)
+        options = [_alternatives(hint) for name, hint in hints.items() if name != "return"]
+        return [tuple(one[n % len(one)] for one in options) for n in range(max(map(len, options)))]
+
+    def on_disk(self) -> bool:
+        return all(kernel_cache.holds(kernel_cache.name_of(self, sig)) for sig in self.declared())
+
+    def load(self) -> None:
+        """From disk, or else by compiling it."""
+        for sig in self.declared():
+            self.compile(sig)
+
+    def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
+        """Other types than were declared still work, but are compiled during the solve. The tests forbid that."""
+        given, declared = tuple(map(self.typeof_pyval, args)), self.declared()
+        if given not in declared:
+            wrong = [text for pair in zip(given, declared[0], strict=True) for text in _differences(*pair)]
+            warnings.warn(f"{self.py_func.__name__} was given {'; '.join(wrong)}.", RuntimeWarning, 2)
+        return super()._compile_for_args(*args, **kws)  # type: ignore[misc]
+
+
+class _Inner(_Kernel):
+    """Compiled without the code that unpacks Python's objects, which is a large part of a kernel."""
+
+    def add_overload(self, cres: Any) -> None:
+        self.overloads[tuple(cres.signature.args)] = cres
+
+    def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
+        raise TypeError(f"Python calls {self.py_func.__name__}, so it must be an @entry_point.")
+
+
+def entry_point(function: F) -> F:
+    ENTRIES.append(Entry(function))
+    return cast("F", ENTRIES[-1])
+
 
 def kernel(function: F) -> F:
-    """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
-    options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
-    compiled: Any = numba.njit(**options)(function)
-    compile_alone = compiled.compile
-
-    def compile_in_turn(signature: Any) -> Any:
-        """One process compiles, and the others then load its work. Without a folder to write to, each compiles."""
-        with global_compiler_lock, ExitStack() as held:
-            source = repr([numba.__version__, _digest(function), *map(_shape, signature)])
-            name = f"{function.__name__}-{hashlib.sha256(source.encode()).hexdigest()[:32]}"
-            compiled._cache = caching.NullCache()
-            with suppress(OSError):
-                _folder().mkdir(parents=True, exist_ok=True)
-                held.enter_context(FileLock(_folder() / f"{name}.lock", is_singleton=True))
-                compiled._cache = _Cache(function, name)
-            return compile_alone(signature)
-
-    compiled.compile = compile_in_turn
-    return cast("F", compiled)
+    return cast("F", _Inner(function, no_cpython_wrapper=True))
 
 
-def _folder() -> Path:
-    given = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("NETWRIGHT_CACHE")
-    return Path(given or platformdirs.user_cache_path("netwright", appauthor=False)).expanduser() / "kernels"
+def _differences(given: Any, declared: Any) -> list[str]:
+    if hasattr(given, "types") and hasattr(declared, "types"):
+        return [text for pair in zip(given, declared, strict=False) for text in _differences(*pair)]
+    return [f"{given} for {declared}"] * (given != declared)
 
 
-@cache
-def _digest(function: Any) -> str:
-    """Of the function's code, and of every kernel, class and constant that it names."""
-    parts: list[object] = [function.__module__, function.__qualname__, function.__defaults__]
-    codes, names = [function.__code__], list[str]()
-    for code in codes:
-        codes += [item for item in code.co_consts if isinstance(item, CodeType)]
-        constants = [item for item in code.co_consts if not isinstance(item, CodeType)]
-        parts += [code.co_code, code.co_names, code.co_varnames, constants]
-        names += code.co_names
-    named = [function.__globals__.get(name) for name in names]
-    named += [cell.cell_contents for cell in function.__closure__ or ()]
-    modules = dict.fromkeys(item for item in named if isinstance(item, ModuleType) and item is not np)
-    for item in [*named, *(vars(module).get(name) for module in modules for name in names)]:
-        if hasattr(item, "py_func"):
-            parts.append(None if item.py_func is function else _digest(item.py_func))
-        elif isinstance(item, np.ndarray):
-            parts.append(item.tolist())
-        elif not isinstance(item, ModuleType):
-            parts.append((item, getattr(item, "_fields", None)))
-    return hashlib.sha256(repr(parts).encode()).hexdigest()
+def _alternatives(hint: Any) -> list[Any]:
+    return [_type(one) for one in (get_args(hint) if get_origin(hint) in (Union, UnionType) else [hint])]
 
 
-def _shape(argument: Any) -> object:
-    """An argument's type, with the class and the fields of each named tuple in it."""
-    named = getattr(argument, "instance_class", None), getattr(argument, "fields", None)
-    return str(argument), named, [_shape(part) for part in getattr(argument, "types", ())]
-
-
-class _Locator:
-    """Numba asks a locator where a kernel's files go; `_Cache` settles that itself."""
-
-    get_cache_path = get_disambiguator = get_source_stamp = ensure_cache_path = staticmethod(str)
-
-    @classmethod
-    def from_function(cls, *_: object) -> "_Locator":
-        return cls()
-
-
-class _Cache(caching.FunctionCache):
-    class _impl_class(caching.CompileResultCacheImpl):
-        _locator_classes = (_Locator,)  # type: ignore[assignment]
-
-    def __init__(self, function: Callable[..., Any], name: str) -> None:
-        super().__init__(function)  # type: ignore[no-untyped-call]
-        self._cache_file = caching.IndexDataCacheFile(str(_folder()), name, name)
-
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        """The name holds all else, so only the kind of processor is left to tell apart."""
-        return codegen.magic_tuple()
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
-        except (ImportError, AttributeError, EOFError, pickle.UnpicklingError):
-            self.flush()  # type: ignore[no-untyped-call]  # The files were cut short.
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # A full disk costs only the time to compile again.
-            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+def _type(hint: Any, axes: int = 1) -> Any:
+    """Numba's type for an annotation: a number, a contiguous array, or a tuple or named tuple of such."""
+    if get_origin(hint) is Annotated:
+        return _type(*get_args(hint))
+    if hint in SCALARS:
+        return SCALARS[hint]
+    if get_origin(hint) is tuple:
+        return types.BaseTuple.from_types([_type(part) for part in get_args(hint)])
+    if hasattr(hint, "_fields"):
+        fields = get_type_hints(hint, include_extras=True).values()
+        return types.BaseTuple.from_types([_type(field) for field in fields], hint)
+    if not get_args(hint):
+        raise TypeError(f"An entry point's argument cannot be annotated {hint}: give its exact type.")
+    element = get_args(hint)[
+        -1
+    ]  # NDArray[element], which NumPy may have spelt out as ndarray[shape, dtype[element]].
+    return types.Array(numba.from_dtype(np.dtype((*get_args(element), element)[0])), axes, "C")
 
 
 @contextmanager

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netwright_solvers.core.tables import Flags, Ints
+from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.arcs import Arcs
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point, kernel
 
 FAR = 2**61
 """The distance to what cannot be reached; two of them still add up without overflow."""
@@ -91,8 +91,10 @@ def dijkstra(arcs: Arcs, weight: Any, usable: Flags, source: int, goal: int, far
     return settled
 
 
-@kernel
-def shortest_paths(arcs: Arcs, weight: Any, usable: Flags, source: int, far: Any) -> tuple[Any, Ints]:
+@entry_point
+def shortest_paths(
+    arcs: Arcs, weight: Floats | Ints, usable: Flags, source: int, far: float | int
+) -> tuple[Any, Ints]:
     """Each node's distance and last arc."""
     tree = path_tree(arcs, weight)
     no_goal: Any = np.int64(-1)

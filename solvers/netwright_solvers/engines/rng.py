@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point, kernel
 
 Rng = NDArray[np.uint64]
 
@@ -12,7 +12,7 @@ def rng_of(seed: int, stream: int) -> Rng:
     return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64).astype(np.uint64)
 
 
-@kernel
+@entry_point
 def uniform(rng: Rng) -> float:
     """From 0 up to, but not including, 1."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)

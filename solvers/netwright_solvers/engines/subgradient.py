@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Floats
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point
 
 BOUND, PACE, STEPS, BLEND = range(4)
 """Places in `Ascent.state`: the best bound; the step as a share of Polyak's; the steps taken; and the weight that
@@ -23,7 +23,7 @@ class Ascent(NamedTuple):
     state: Floats
 
 
-@kernel
+@entry_point
 def ascent_from(multipliers: Floats, pace: float) -> Ascent:
     """The best multipliers are kept in the array that is given. All are 0 or more: write an equation as two rows."""
     state = np.zeros(4)
@@ -31,7 +31,7 @@ def ascent_from(multipliers: Floats, pace: float) -> Ascent:
     return Ascent(multipliers, multipliers.copy(), np.zeros(len(multipliers)), state)
 
 
-@kernel
+@entry_point
 def step(ascent: Ascent, bound: float, subgradient: Floats, target: float, haste: float) -> bool:
     """Take in the bound at `trial`, and move `trial` on. False if the target is reached or there is no way up.
 

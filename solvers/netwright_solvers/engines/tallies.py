@@ -7,8 +7,11 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from netwright_solvers.core.limits import Limit
-from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.core.tables import Flags, Floats, Ints
+from netwright_solvers.engines.arrays import (
+    Bytes,
+)
+from netwright_solvers.engines.kernels import entry_point
 
 OUT, IN, FREE = 0, 1, 2
 """In a domain: the item is fixed out of its state, fixed in it, or neither."""
@@ -58,8 +61,8 @@ def tallies_from(weights: Any, least: Floats, most: Floats) -> Tallies:
     return Tallies(first, rows_of, matrix.data, least + 0.0, most + 0.0, sizes.clip(1.0), np.zeros(rows))
 
 
-@kernel
-def recount(tallies: Tallies, state: Any) -> float:
+@entry_point
+def recount(tallies: Tallies, state: Flags | Bytes | Ints) -> float:
     """Count the items whose `state` is true. Gives the violation, which is exactly 0 if every limit is kept."""
     tallies.total.fill(0.0)
     for item in range(len(tallies.first) - 1):
@@ -69,7 +72,7 @@ def recount(tallies: Tallies, state: Any) -> float:
     return violation(tallies)
 
 
-@kernel
+@entry_point
 def violation(tallies: Tallies) -> float:
     excess = 0.0
     for row, total in enumerate(tallies.total):
@@ -77,7 +80,7 @@ def violation(tallies: Tallies) -> float:
     return excess
 
 
-@kernel
+@entry_point
 def shift(tallies: Tallies, item: int, entering: bool) -> float:
     """Let the item enter its state, or leave it. Gives the change in the violation."""
     change = 0.0
@@ -91,8 +94,8 @@ def shift(tallies: Tallies, item: int, entering: bool) -> float:
     return change
 
 
-@kernel
-def propagate(tallies: Tallies, domain: Any) -> bool:
+@entry_point
+def propagate(tallies: Tallies, domain: Bytes | Ints) -> bool:
     """Bounds propagation: fix each FREE item that the limits leave no choice. False if they cannot be kept."""
     first, rows, weights = tallies.first, tallies.row, tallies.weight
     low, high, changed = np.empty(len(tallies.total)), np.empty(len(tallies.total)), len(tallies.total) > 0

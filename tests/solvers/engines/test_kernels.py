@@ -4,10 +4,11 @@ import os
 import subprocess
 import sys
 
-HEAD = "from netwright_solvers.engines.kernels import kernel\n"
+HEAD = "from netwright_solvers.engines.kernels import entry_point, kernel\n"
 OUTER = f"""{HEAD}from engine.inner import twice
-@kernel
-def total(pair): return twice(10 * pair.a + pair.b)
+from shapes import Pair
+@entry_point
+def total(pair: Pair): return twice(10 * pair.a + pair.b)
 """
 SCRIPT = "import outer, shapes; print(outer.total(shapes.Pair(1, 2)), len(outer.total.stats.cache_hits))"
 
@@ -17,7 +18,7 @@ def answer(folder, cache, *, factor=2, fields="ab"):
     (folder / "engine").mkdir(exist_ok=True)
     (folder / "outer.py").write_text(OUTER)
     (folder / "shapes.py").write_text(
-        f"import collections\nPair = collections.namedtuple('Pair', {[*fields]})"
+        f"import typing\nPair = typing.NamedTuple('Pair', {[(field, 'int') for field in fields]})"
     )
     (folder / "engine" / "inner.py").write_text(
         f"{HEAD}FACTOR = {factor}\n@kernel\ndef scale(x): return FACTOR * x\n"

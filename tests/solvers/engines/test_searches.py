@@ -68,7 +68,7 @@ def test_annealing_finds_its_way_through_overloads():
                 return worth @ (1 - self.taken) + penalty * max(0, weight @ self.taken - room)
 
             for _ in range(moves):
-                allowed, item = cost() + tolerance(rng, temperature), below(rng, len(worth))
+                allowed, item = cost() + tolerance.py_func(rng, temperature), below.py_func(rng, len(worth))
                 self.taken[item] ^= 1
                 self.taken[item] ^= cost() > allowed
                 if weight @ self.taken <= room:

@@ -7,13 +7,14 @@ import numpy as np
 from netwright_solvers.core.errors import SolverError, listing
 from netwright_solvers.core.network import describe
 from netwright_solvers.core.replay import Decisions, Infeasible
+from netwright_solvers.engines.arrays import Bytes
 from netwright_solvers.problems.energy.evaluation import evaluate
 from netwright_solvers.problems.energy.evaluation.overload import EcmpOverload
 from netwright_solvers.problems.energy.instance import Instance
 
 ASLEEP, AWAKE, FREE = 0, 1, 2
 
-State = np.ndarray[tuple[int, ...], np.dtype[np.int8]]
+State = Bytes
 """FREE, ASLEEP or AWAKE for each link, and then for each node. With nothing FREE, it is a design."""
 
 

@@ -11,6 +11,10 @@ from netwright_solvers.core.replay import Decisions
 from netwright_solvers.core.rules import Rule
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.arcs import Arcs, arcs_of
+from netwright_solvers.engines.arrays import (
+    Floats2,
+    Ints3,
+)
 from netwright_solvers.problems.hazmat.carriers import ROUNDING, longest_allowed
 from netwright_solvers.problems.hazmat.contraction import Chains, contract
 from netwright_solvers.problems.hazmat.definition import PROBLEM
@@ -34,10 +38,10 @@ class Roads(NamedTuple):
     out: Arcs
     back: Arcs
     """The same arcs, reversed."""
-    ends: Ints
+    ends: Ints3
     """By link, the tail and head of each of its two arcs; -1 where there is no such arc."""
     length: Ints
-    risk: Floats
+    risk: Floats2
     fixed_cost: Floats
     pins: Ints
     ceiling: Floats

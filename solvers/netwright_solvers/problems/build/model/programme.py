@@ -10,6 +10,9 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from netwright_solvers.core.limits import Limit
 from netwright_solvers.core.tables import Flags, Floats, Ints
+from netwright_solvers.engines.arrays import (
+    Ints2,
+)
 from netwright_solvers.problems.build.evaluation.throughput import Throughput
 from netwright_solvers.problems.build.graph import SINK, SOURCE
 from netwright_solvers.problems.build.instance import Instance
@@ -35,8 +38,8 @@ class Terms(NamedTuple):
     rival_first: Ints
     rivals: Ints
     crews: int
-    need: Ints
-    room: Ints
+    need: Ints2
+    room: Ints2
     """What each job holds of each resource while it is under way, and by period what the pins leave of it.
     The first resource is the crews; the others are the rules on `link.under_way` without negative weights."""
     afford: Ints

@@ -6,7 +6,10 @@ import numpy as np
 
 from netwright_solvers.core.tables import Ints
 from netwright_solvers.engines.annealing import Schedule, Slice, anneal, tolerance
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Ints2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.rng import Rng, below, uniform
 from netwright_solvers.engines.tallies import Tallies, recount
 from netwright_solvers.problems.build.instance import Instance
@@ -27,7 +30,7 @@ class Memory(NamedTuple):
     """Flows that are known, each under the exclusive or of its jobs' random keys (Zobrist hashing)."""
 
     keys: Ints
-    flows: Ints
+    flows: Ints2
     ultimate: int
 
 
@@ -89,14 +92,14 @@ def rearrange(order: Ints, trial: Ints, active: int, rng: Rng) -> None:
         trial[place] = order[low + (place - low + shift) % (high - low)]
 
 
-@kernel
+@entry_point
 def metropolis(
     terms: Terms,
     residual: Residual,
     flow: Flow,
     known: Memory,
     tallies: Tallies,
-    orders: Ints,
+    orders: Ints2,
     rng: Rng,
     moves: int,
     temperature: float,

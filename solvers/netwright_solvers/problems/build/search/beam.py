@@ -13,7 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Flags2,
+)
+from netwright_solvers.engines.kernels import entry_point
 from netwright_solvers.engines.mip import Mip, solve_mip
 from netwright_solvers.engines.paths import FAR
 from netwright_solvers.problems.build.instance import Instance
@@ -115,14 +118,14 @@ def _try_levels(plans: Plans, search: Search) -> None:
         solve_mip(mip, search, bounded=search.prove, nodes=100)
 
 
-@kernel
+@entry_point
 def expand_all(
     terms: Terms,
     residual: Residual,
     bounds: Bounds,
     beam: BeamFilter,
     flow: Flow,
-    built: Flags,
+    built: Flags2,
     time: int,
     gained: Floats,
     found: Found,

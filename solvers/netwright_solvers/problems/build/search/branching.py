@@ -10,7 +10,7 @@ import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.branch_and_bound import BranchAndBound, Expansion
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.tallies import FREE, IN, OUT, Tallies, propagate, recount
 from netwright_solvers.problems.build.instance import Instance
 from netwright_solvers.problems.build.model.ceilings import Ceilings
@@ -110,7 +110,7 @@ def may_keep_rules(terms: Terms, tallies: Tallies, start: Ints, clock: int) -> b
     return propagate(tallies, domain)
 
 
-@kernel
+@entry_point
 def descend(
     terms: Terms,
     residual: Residual,

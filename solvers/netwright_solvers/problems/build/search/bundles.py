@@ -11,7 +11,10 @@ import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.arcs import Arcs
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Flags2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import FAR, shortest_paths
 from netwright_solvers.problems.build.graph import SINK, SOURCE
 from netwright_solvers.problems.build.model.programme import Programme, Terms
@@ -39,7 +42,7 @@ class Bounds(NamedTuple):
 class Found(NamedTuple):
     """Room for the states that `expand` finds: each has its jobs `built` at `time`, and `gained` until then."""
 
-    built: Flags
+    built: Flags2
     time: Ints
     flow: Ints
     gained: Floats
@@ -156,7 +159,7 @@ def gain(residual: Residual, flow: Flow, bundle: Ints, size: int, spare: Ints) -
     return send(residual, spare, flow.via, flow.queue, plain(SOURCE), plain(SINK), plain(FAR))
 
 
-@kernel
+@entry_point
 def expand(
     terms: Terms,
     residual: Residual,

@@ -9,6 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
+from netwright_solvers.engines.arrays import (
+    Floats2,
+)
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.problems.build.model.programme import Programme
 from netwright_solvers.problems.build.search.max_flow import Flow, Residual, flow_with
@@ -31,7 +34,7 @@ class Completions(NamedTuple):
     pending: Ints
     """By row, the jobs across its cut that it has yet to take in."""
     flow: Floats
-    most: Floats
+    most: Floats2
     """By row and by work in `grain`s. The last column allows any amount."""
     grain: int
     with_job: Ints

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Flags, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import FAR
 from netwright_solvers.problems.build.graph import SINK, SOURCE
 from netwright_solvers.problems.build.model.programme import Programme
@@ -115,7 +115,7 @@ def send(residual: Residual, spare: Ints, via: Ints, queue: Ints, start: int, en
     return sent
 
 
-@kernel
+@entry_point
 def flow_with(residual: Residual, flow: Flow, wanted: Flags) -> int:
     """Change the flow to a maximum one with just these jobs built; gives its value."""
     spare, built, value, via, queue = flow

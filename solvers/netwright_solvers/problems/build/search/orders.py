@@ -3,7 +3,7 @@
 import numpy as np
 
 from netwright_solvers.core.tables import Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.tallies import Tallies, recount, shift, tallies_of
 from netwright_solvers.problems.build.evaluation.checks import decisions_of, schedule_from, starts_in
 from netwright_solvers.problems.build.instance import Instance
@@ -59,7 +59,7 @@ def idlest(free: Ints) -> int:
     return crew
 
 
-@kernel
+@entry_point
 def timetable(terms: Terms, order: Ints, start: Ints) -> bool:
     """Start each job as soon as it can after the one before it; one that cannot be built gets the start 0.
 

@@ -30,10 +30,11 @@ class StartWalk:
     def __init__(self, instance: Instance, search: Search) -> None:
         self._instance, self._search, self._cuts = instance, search, search.once(Cuts)
         self._programme, jobs = search.once(checked_programme), len(instance.jobs)
-        self._tallies = tuple(
+        built, under_way = (
             tallies_of(search.limits, jobs, {state: instance.job_of_link})
             for state in ("link.built", "link.under_way")
         )
+        self._tallies = built, under_way
         gain = search.once(ceiling) - (self._cuts.value(self._programme.terms.pin) or 0.0)
         self._stake = (gain or traffic_in(instance).cost * instance.costs.sum() or 1.0) / len(
             self._programme.free

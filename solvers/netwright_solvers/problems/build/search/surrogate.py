@@ -6,7 +6,11 @@ import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.annealing import tolerance
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Floats2,
+    Ints2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.rng import Rng, below, uniform
 from netwright_solvers.engines.tallies import Tallies, recount
 from netwright_solvers.problems.build.model.programme import Terms
@@ -16,12 +20,12 @@ from netwright_solvers.problems.build.search.orders import idlest, soonest
 class Surrogate(NamedTuple):
     """The cuts, and how the capacities of the changing links follow from the jobs."""
 
-    slope: Floats
+    slope: Floats2
     """By link and cut."""
-    offset: Floats
+    offset: Floats2
     """By load and cut."""
-    load: Ints
-    weight: Floats
+    load: Ints2
+    weight: Floats2
     """By period and scenario."""
     cost: Floats
     """By job."""
@@ -38,12 +42,12 @@ class Point(NamedTuple):
     """A schedule, and by period its capacities, what they add to each cut, and its weighted value."""
 
     start: Ints
-    capacity: Floats
-    totals: Floats
+    capacity: Floats2
+    totals: Floats2
     value: Floats
 
 
-@kernel
+@entry_point
 def place(terms: Terms, wish: Floats, order: Ints, start: Ints) -> int:
     """Start the jobs in order of `wish`, none before it; 0 is never. Gives how many that a pin waits for are late."""
     for last in range(1, len(order)):
@@ -139,16 +143,16 @@ def disturb(terms: Terms, jobs: Ints, start: Ints, wish: Floats, rng: Rng) -> No
                 wish[before] = max(1.0, wish[job] - terms.duration[before])
 
 
-@kernel
+@entry_point
 def metropolis(
     terms: Terms,
     model: Surrogate,
-    tallies: tuple[Tallies, ...],
+    tallies: tuple[Tallies, Tallies],
     now: Point,
     trial: Point,
     wish: Floats,
     order: Ints,
-    marks: Ints,
+    marks: Ints2,
     rng: Rng,
     moves: int,
     amounts: Floats,

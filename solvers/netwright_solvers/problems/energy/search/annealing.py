@@ -6,7 +6,11 @@ import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.annealing import tolerance
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Floats2,
+    Floats3,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.rng import Rng, uniform
 from netwright_solvers.engines.tallies import Tallies, recount
 from netwright_solvers.problems.energy.infeasibility import ASLEEP, AWAKE, FREE, State
@@ -28,8 +32,8 @@ class Demands(NamedTuple):
     pinned: State
     unavoidable: int
     tallies: Tallies
-    limits: Floats
-    volumes: Floats
+    limits: Floats2
+    volumes: Floats3
     """These two have a row for each scenario that is watched."""
     order: Ints
     """Of those rows: the last to overflow comes first."""
@@ -72,7 +76,7 @@ def _strain(fabric: Fabric, demands: Demands, design: State, hopeless: float, wo
     return total
 
 
-@kernel
+@entry_point
 def walk(
     fabric: Fabric,
     demands: Demands,

@@ -5,7 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Floats
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Bytes2,
+    Floats2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.subgradient import BLEND, BOUND, ascent_from, step
 from netwright_solvers.engines.tallies import Tallies
 from netwright_solvers.engines.tallies import propagate as keep_rules
@@ -29,12 +33,12 @@ class Pruning(NamedTuple):
 class Stack(NamedTuple):
     """A node in each row."""
 
-    states: State
-    multipliers: Floats
+    states: Bytes2
+    multipliers: Floats2
     bounds: Floats
 
 
-@kernel
+@entry_point
 def propagate(fabric: Fabric, pruning: Pruning, state: State) -> bool:
     """Decide what follows from the decisions so far; False if they lead to no design."""
     tail, (first, member, share) = fabric.tail, pruning.cuts
@@ -77,7 +81,7 @@ def propagate(fabric: Fabric, pruning: Pruning, state: State) -> bool:
     return True
 
 
-@kernel
+@entry_point
 def tighten(
     fabric: Fabric,
     pruning: Pruning,
@@ -85,7 +89,7 @@ def tighten(
     multipliers: Floats,
     cutoff: float,
     steps: int,
-    means: Floats,
+    means: Floats2,
 ) -> float:
     """Raise the node's bound by the volume algorithm, and fix links by their reduced costs.
 
@@ -124,7 +128,7 @@ def _branching_score(fabric: Fabric, means: Floats, score: Floats) -> None:
         score[link] += fabric.power[link] * (1 - awake) * (awake + filled)
 
 
-@kernel
+@entry_point
 def choose(fabric: Fabric, state: State, score: Floats) -> int:
     """The free link with the highest score above 0, or first a free node at its end; -1 if there is none."""
     tail, links, pick, highest = fabric.tail, len(score), -1, 0.0
@@ -138,7 +142,7 @@ def choose(fabric: Fabric, state: State, score: Floats) -> int:
     return pick
 
 
-@kernel
+@entry_point
 def dive(
     fabric: Fabric, pruning: Pruning, stack: Stack, cutoff: float, nodes: int, steps: int
 ) -> tuple[int, int]:

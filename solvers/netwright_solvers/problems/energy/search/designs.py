@@ -3,7 +3,7 @@
 import numpy as np
 
 from netwright_solvers.core.tables import Floats
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import path_tree
 from netwright_solvers.engines.rng import Rng, uniform
 from netwright_solvers.problems.energy.infeasibility import ASLEEP, AWAKE, FREE, State
@@ -26,7 +26,7 @@ def power_of(fabric: Fabric, design: State, load: Floats) -> float:
     return total
 
 
-@kernel
+@entry_point
 def switch_off(fabric: Fabric, design: State, item: int) -> None:
     """Put a link to sleep, or a node with its links."""
     tail = fabric.tail
@@ -36,7 +36,7 @@ def switch_off(fabric: Fabric, design: State, item: int) -> None:
             design[lane >> 1] = ASLEEP
 
 
-@kernel
+@entry_point
 def switch_on(fabric: Fabric, pinned: State, design: State, item: int) -> None:
     """Wake a link with its nodes, or a node with its links to awake nodes."""
     tail = fabric.tail

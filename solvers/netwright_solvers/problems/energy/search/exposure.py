@@ -3,13 +3,13 @@
 import numpy as np
 
 from netwright_solvers.core.tables import Flags
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point
 from netwright_solvers.problems.energy.infeasibility import State
 from netwright_solvers.problems.energy.search.graph import Fabric
 from netwright_solvers.problems.energy.search.routing import weights
 
 
-@kernel
+@entry_point
 def exposure(fabric: Fabric, state: State, vital: Flags) -> int:
     """Count the (link, guarded pair)s in which the link's failure separates the pair, and mark those links.
 

@@ -6,6 +6,10 @@ import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.arcs import Arcs
+from netwright_solvers.engines.arrays import (
+    Flags2,
+    Floats2,
+)
 from netwright_solvers.engines.tallies import Tallies, tallies_of
 from netwright_solvers.problems.energy.instance import Instance
 from netwright_solvers.runtime.search import Search
@@ -23,11 +27,11 @@ class Fabric(NamedTuple):
     """By lane, like the two before it; 0 where the link does not run that way."""
     every_lane: Flags
     sinks: Ints
-    volume: Floats
+    volume: Floats2
     """The mean over the matrices, from each node (column) to each sink (row)."""
     largest_first: Ints
     """The places in `volume.ravel()` that are not 0."""
-    guarded: Flags
+    guarded: Flags2
     """Pairs, laid out as in `volume`, which a link's failure separates whenever it separates any demand."""
     terminals: Ints
     """The largest set of endpoints that the demands tie together."""

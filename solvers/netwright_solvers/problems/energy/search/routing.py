@@ -5,7 +5,10 @@ from typing import Any
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Floats2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import PathTree, dijkstra, path_tree
 from netwright_solvers.problems.energy.infeasibility import ASLEEP, State
 from netwright_solvers.problems.energy.instance import FULL
@@ -139,8 +142,8 @@ def weights(fabric: Fabric, limit: Floats, state: State) -> Floats:
     return length
 
 
-@kernel
-def overflow(fabric: Fabric, limit: Floats, volume: Floats, state: State, load: Floats) -> float:
+@entry_point
+def overflow(fabric: Fabric, limit: Floats, volume: Floats2, state: State, load: Floats) -> float:
     """Route by the rule, blind to capacity, over all that is not asleep. Gives the traffic beyond the limits.
 
     If that is 0, these are the loads of the real routing. It is infinite if a demand has no path.
@@ -155,9 +158,9 @@ def overflow(fabric: Fabric, limit: Floats, volume: Floats, state: State, load: 
     return excess
 
 
-@kernel
+@entry_point
 def squeeze(
-    fabric: Fabric, limit: Floats, volume: Floats, state: State, load: Floats, hopeless: float
+    fabric: Fabric, limit: Floats, volume: Floats2, state: State, load: Floats, hopeless: float
 ) -> float:
     """Fit the demands one by one, largest first, around the full lanes. Gives the traffic that found no room.
 

@@ -2,7 +2,7 @@
 
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.annealing import tolerance
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.rng import Rng, below, uniform
 from netwright_solvers.engines.tallies import Tallies, recount
 from netwright_solvers.problems.equipment.search import routing
@@ -15,7 +15,7 @@ RULE_WEIGHT = 3.0
 """One link too many or too few for a rule counts as an overload by so many demands."""
 
 
-@kernel
+@entry_point
 def metropolis(
     data: Data,
     routes: Routes,
@@ -65,14 +65,14 @@ def metropolis(
     return record, feasible, routed
 
 
-@kernel
+@entry_point
 def violation_of(data: Data, routes: Routes, tallies: Tallies, types: Ints) -> float:
     routing.list_paths(data, types, routes)
     excess = routing.assign_greedily(data, types, routes)
     return excess / data.mean_volume + RULE_WEIGHT * recount(tallies, types)
 
 
-@kernel
+@entry_point
 def resize(data: Data, types: Ints, load: Ints) -> None:
     """Give each link the cheapest type that carries its load, or else the largest."""
     for link in range(len(types)):

@@ -3,11 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.arcs import Arcs
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Floats2,
+    Ints2,
+    Shorts,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.tallies import Tallies, recount
 from netwright_solvers.problems.equipment.cuts import Cuts
 from netwright_solvers.problems.equipment.search import propagation
@@ -24,17 +28,17 @@ class Stack(NamedTuple):
     """The open nodes are the first `size[0]` rows."""
 
     size: Ints
-    sets: Ints
+    sets: Ints2
     """By link: the types that it may still get, as bits."""
-    barred: Ints
+    barred: Ints2
     """By demand: the links that have no room for it, as bits."""
-    span: Ints
+    span: Ints2
     """Where in `pool` the paths that its parent left possible begin and end."""
-    pool: NDArray[np.int32]
+    pool: Shorts
 
 
 class Scratch(NamedTuple):
-    crossing: Ints
+    crossing: Ints2
     """By link and cut: all bits set if the link crosses."""
     slack: Ints
     """By cut: what the capacities in `most` leave over."""
@@ -43,7 +47,7 @@ class Scratch(NamedTuple):
     lowest: Floats
     highest: Floats
     """By link: the range of its capacity, and of its metric."""
-    longest: Floats
+    longest: Floats2
     """By origin and destination: the distance with every link at its highest metric."""
     length: Floats
     """By candidate path."""
@@ -77,7 +81,7 @@ def workspace(data: Data, candidates: Candidates, cuts: Cuts) -> tuple[Stack, Sc
     )
 
 
-@kernel
+@entry_point
 def explore(
     data: Data,
     candidates: Candidates,

@@ -6,9 +6,12 @@ Each part of a shortest path is shortest, so a path is dropped with any of its p
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netwright_solvers.core.tables import Floats, Ints
+from netwright_solvers.engines.arrays import (
+    Shorts,
+    Shorts2,
+)
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.problems.equipment.search.routing import Data
 
@@ -21,7 +24,7 @@ PREFIX, SUFFIX, LAST, ENDS = range(4)
 class Candidates(NamedTuple):
     """Paths, the empty one first and each after its parts. Where all links are two-way, one stands for its reverse."""
 
-    parts: NDArray[np.int32]
+    parts: Shorts2
     """By path: itself without its last link, and without its first; that last link; origin × nodes + destination."""
     links: Ints
     unit_cost: Floats
@@ -74,11 +77,11 @@ def candidates_of(data: Data, most: int) -> Candidates | None:
 
 @kernel
 def filter_paths(
-    parts: NDArray[np.int32],
+    parts: Shorts,
     lowest: Floats,
     longest: Floats,
     length: Floats,
-    pool: NDArray[np.int32],
+    pool: Shorts,
     begin: int,
     end: int,
     target: int,
@@ -102,7 +105,7 @@ def filter_paths(
 @kernel
 def force_loads(
     candidates: Candidates,
-    alive: NDArray[np.int32],
+    alive: Shorts,
     volume: Ints,
     most: Ints,
     least: Ints,

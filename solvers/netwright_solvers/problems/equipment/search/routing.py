@@ -6,7 +6,11 @@ import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.arcs import Arcs, arcs_of
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Flags2,
+    Floats2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import shortest_paths
 from netwright_solvers.engines.tallies import tallies_of
 from netwright_solvers.problems.equipment.instance import Instance
@@ -26,8 +30,8 @@ class Data(NamedTuple):
 
     arcs: Arcs
     back: Arcs
-    cost: Floats
-    allowed: Flags
+    cost: Floats2
+    allowed: Flags2
     metric: Floats
     capacity: Ints
     origin: Ints
@@ -53,7 +57,7 @@ class Routes(NamedTuple):
     links: Ints
     taken: Ints
     load: Ints
-    distance: Floats
+    distance: Floats2
     row: Ints
     """Each origin's row of `distance`."""
 
@@ -122,7 +126,7 @@ def all_distances(arcs: Arcs, weight: Floats, distance: Floats) -> None:
                     distance[tail, head] = through if through < known else known
 
 
-@kernel
+@entry_point
 def list_paths(data: Data, types: Ints, routes: Routes) -> bool:
     """List the shortest paths by walking back along arcs that keep the distance. True if none was left out."""
     first, start, links, _, _, distance, row = routes
@@ -167,7 +171,7 @@ def list_paths(data: Data, types: Ints, routes: Routes) -> bool:
     return complete
 
 
-@kernel
+@entry_point
 def assign_greedily(data: Data, types: Ints, routes: Routes) -> float:
     """Choose among the listed paths greedily. Gives the traffic that is over capacity, lost or wrongly tied."""
     first, start, links, taken, load, _, _ = routes
@@ -209,7 +213,7 @@ def assign_greedily(data: Data, types: Ints, routes: Routes) -> float:
     return stranded + excess
 
 
-@kernel
+@entry_point
 def backtrack(data: Data, types: Ints, routes: Routes, steps: int) -> int:
     """Choose among the listed paths by backtracking, the demand with the fewest paths that fit first."""
     first, start, links, taken, _, _, _ = routes

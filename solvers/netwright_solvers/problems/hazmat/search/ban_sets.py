@@ -9,10 +9,14 @@ uses; closed links earn the first, and open links the second. The cheapest choic
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Floats3,
+    Ints2,
+    Shorts2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import dijkstra, path_tree, pop, push
 from netwright_solvers.problems.hazmat.graph import CLOSED, FREE, Roads
 from netwright_solvers.problems.hazmat.search.path_lists import priced_links
@@ -29,11 +33,11 @@ class Memory(NamedTuple):
 
     code: Ints
     """A random number for each link and each shipment. The key of a set is their exclusive or."""
-    seen: Ints
+    seen: Ints2
     """By slot, its key and the last search that visited it. The last row counts the searches."""
-    paths: NDArray[np.int32]
+    paths: Shorts2
     """By slot, the number of links and then the links."""
-    labels: Ints
+    labels: Ints2
     """Each set of bans as its parent, its last ban and its key."""
     keys: Floats
     items: Ints
@@ -131,7 +135,7 @@ def cheapest_bans(
     return least, exact
 
 
-@kernel
+@entry_point
 def cheapest_choices(
     roads: Roads,
     routing: Routing,
@@ -139,9 +143,9 @@ def cheapest_choices(
     state: Ints,
     room: Floats,
     floors: Floats,
-    prices: Floats,
+    prices: Floats3,
     visits: int,
-    chosen: Floats,
+    chosen: Floats3,
 ) -> float:
     """What all shipments pay at least. `prices` and `chosen` are by ban or use, then by shipment and link.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import FAR
 from netwright_solvers.problems.hazmat.graph import FREE, OPEN, Roads
 from netwright_solvers.problems.hazmat.search.domain import (
@@ -18,7 +18,7 @@ from netwright_solvers.problems.hazmat.search.dual_ascent import CASES, STEPS, D
 from netwright_solvers.problems.hazmat.search.routing import Routing, route
 
 
-@kernel
+@entry_point
 def open_favourites(roads: Roads, domain: Domain, duals: Duals, is_open: Flags, favourite: Ints) -> None:
     """Note each shipment's path of least reduced cost, and open those and the links that are dear to close."""
     for link in range(len(is_open)):
@@ -30,7 +30,7 @@ def open_favourites(roads: Roads, domain: Domain, duals: Duals, is_open: Flags, 
             is_open[link] |= domain.lists.uses[k, link] & favourite[k] != 0
 
 
-@kernel
+@entry_point
 def find_conflicts(roads: Roads, domain: Domain, routing: Routing, duals: Duals, favourite: Ints) -> float:
     """Enter each stretch where a carrier leaves its favourite path; gives the risk of what carriers do."""
     arcs, risk, shortcut = roads.out, 0.0, np.empty(len(roads.out.first), np.int64)
@@ -98,7 +98,7 @@ def draw_shortcut(roads: Roads, alone: Shortcuts, shortcut: Ints, watched: Flags
                 alone.danger[material, a, b], alone.danger[material, b, a] = risk, risk
 
 
-@kernel
+@entry_point
 def add_members(roads: Roads, domain: Domain, alone: Shortcuts, duals: Duals, favourite: Ints) -> None:
     """Make members of each conflict just seen the shipments whose favourite path does not fit all its cases."""
     lists, stack = domain.lists, new_stack(roads)
@@ -134,7 +134,7 @@ def add_members(roads: Roads, domain: Domain, alone: Shortcuts, duals: Duals, fa
         draw_shortcut(roads, alone, shortcut, watched)
 
 
-@kernel
+@entry_point
 def score_links(duals: Duals, lists: Lists, detour: Floats, slack: float, score: Floats) -> None:
     """Add to each conflict's value what it would be worth alone, and share the sum among its links' scores.
 

@@ -11,7 +11,12 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Floats2,
+    Floats3,
+    Ints2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import FAR
 from netwright_solvers.engines.tallies import Tallies, propagate
 from netwright_solvers.problems.hazmat.graph import CLOSED, FREE, OPEN, Roads
@@ -29,17 +34,17 @@ NOISE = 1e-12
 class Shortcuts(NamedTuple):
     """From node to node over the links that are fixed open."""
 
-    distance: Ints
-    danger: Floats
+    distance: Ints2
+    danger: Floats3
     """By material, the most risk on a shortest path. Empty unless carriers break ties the worst way."""
 
 
 class Lists(NamedTuple):
     """By shipment: the paths that use each link and visit each node, their costs, and those still possible."""
 
-    uses: Ints
-    visits: Ints
-    cost: Floats
+    uses: Ints2
+    visits: Ints2
+    cost: Floats2
     alive: Ints
     listed: Ints
     """How many paths the list had when it was made."""
@@ -90,7 +95,7 @@ def propagate_bans(roads: Roads, tallies: Tallies, state: Ints) -> bool:
     return possible
 
 
-@kernel
+@entry_point
 def fix(roads: Roads, domain: Domain, state: Ints) -> None:
     """Narrow the domain to `state`, and drop the paths that this makes impossible."""
     lists, opened = domain.lists, False
@@ -192,7 +197,7 @@ def undercut(
     return beaten
 
 
-@kernel
+@entry_point
 def cheapest(costs: Floats, paths: int) -> tuple[float, int]:
     """The least cost among a set of paths, infinite if it is empty, and the bit of the path that has it."""
     least, bit = np.inf, 0

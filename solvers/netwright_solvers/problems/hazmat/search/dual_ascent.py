@@ -12,7 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Floats2,
+    Ints2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.problems.hazmat.graph import CLOSED, FREE
 from netwright_solvers.problems.hazmat.search.domain import WIDTH, Lists, cheapest, lowest_bit
 
@@ -29,25 +33,25 @@ class Duals(NamedTuple):
     """Of conflicts and of members."""
     key: Ints
     """By conflict, a hash of its links."""
-    route: Ints
+    route: Ints2
     steps: Ints
     """The shortcut's arcs, and their number."""
     cases: Ints
-    link: Ints
+    link: Ints2
     """By conflict and case, the link that is closed."""
     value: Floats
     """What the conflict adds to the bound."""
     touched: Flags
     """Whether the conflict may lack members."""
-    ban_share: Floats
+    ban_share: Floats2
     """By conflict and case, what it has taken from `ban_cost`."""
     first_member: Ints
     next_member: Ints
     shipment: Ints
-    fits: Ints
+    fits: Ints2
     """By member and case, the paths that fit."""
-    share: Floats
-    reduced: Floats
+    share: Floats2
+    reduced: Floats2
     """By shipment and path."""
     ban_cost: Floats
     """By link, what closing it adds to the bound."""
@@ -80,7 +84,7 @@ def new_duals(costs: Floats, ban_cost: Floats, earlier: Duals | None = None) -> 
     )
 
 
-@kernel
+@entry_point
 def inherit(duals: Duals, old: Duals, state: Ints, alive: Ints, relisted: Flags, negligible: float) -> None:
     """Copy the conflicts that still stand and are worth more than `negligible`, without the cases ruled out since."""
     kept = np.zeros(CASES, np.int64)
@@ -131,7 +135,7 @@ def add_shares(reduced: Floats, paths: int, fits: Ints, share: Floats, cases: in
             fitting &= fitting - 1
 
 
-@kernel
+@entry_point
 def ascend(duals: Duals, alive: Ints, slack: float, sweeps: int) -> float:
     """Set each conflict's shares in turn to the best for the bound, given the others'; gives the bound."""
     fits, share, reduced, ban_cost = duals.fits, duals.share, duals.reduced, duals.ban_cost
@@ -184,8 +188,8 @@ def ascend(duals: Duals, alive: Ints, slack: float, sweeps: int) -> float:
     return bound
 
 
-@kernel
-def prune_paths(lists: Lists, costs: Floats, slack: float, detour: Floats) -> None:
+@entry_point
+def prune_paths(lists: Lists, costs: Floats2, slack: float, detour: Floats) -> None:
     """Drop the paths that use up the slack, and add to `detour` what going round each link costs."""
     for k in range(len(lists.alive)):
         least, best = cheapest(costs[k], lists.alive[k])

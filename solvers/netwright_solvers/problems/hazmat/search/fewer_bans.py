@@ -5,7 +5,7 @@ bans another link of their new path. Sooner or later one ban stands where it doe
 """
 
 from netwright_solvers.core.tables import Flags
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.rng import Rng, below, uniform
 from netwright_solvers.problems.hazmat.graph import FREE, Roads
 from netwright_solvers.problems.hazmat.search.plans import NOISE
@@ -47,7 +47,7 @@ def stray_link(roads: Roads, routing: Routing, rng: Rng) -> int:
     return found
 
 
-@kernel
+@entry_point
 def shift_bans(roads: Roads, routing: Routing, rng: Rng, moves: int, cost: float, best: Flags) -> None:
     """Walk among the plans of at most this cost, and copy those with fewer bans to `best`."""
     is_open, fewest, bans = routing.is_open, bans_in(roads, best), bans_in(roads, routing.is_open)

@@ -9,7 +9,7 @@ limit, and then one for each shipment and link of the last layer.
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point
 from netwright_solvers.engines.paths import dijkstra, path_tree
 from netwright_solvers.engines.subgradient import BLEND, Ascent, step
 from netwright_solvers.engines.tallies import Tallies, recount
@@ -18,7 +18,7 @@ from netwright_solvers.problems.hazmat.search.domain import Domain, cheapest
 from netwright_solvers.problems.hazmat.search.path_lists import Labels, list_paths, priced_links
 
 
-@kernel
+@entry_point
 def reduced_costs(roads: Roads, tallies: Tallies, state: Ints, multipliers: Floats, reduced: Floats) -> float:
     """Work out what opening each link costs more than closing it. Gives the least cost of all links."""
     total, last = 0.0, len(state) - roads.width
@@ -46,7 +46,7 @@ def reduced_costs(roads: Roads, tallies: Tallies, state: Ints, multipliers: Floa
     return total
 
 
-@kernel
+@entry_point
 def raise_bound(
     roads: Roads,
     tallies: Tallies,

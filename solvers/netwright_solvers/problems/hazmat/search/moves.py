@@ -4,7 +4,7 @@ import numpy as np
 
 from netwright_solvers.core.tables import Flags
 from netwright_solvers.engines.annealing import tolerance
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import shortest_paths
 from netwright_solvers.engines.rng import Rng, below, uniform
 from netwright_solvers.engines.tallies import shift
@@ -109,7 +109,7 @@ def repair(roads: Roads, routing: Routing, rng: Rng, allowed: float) -> None:
                 shift(tallies, link, not is_open[link])
 
 
-@kernel
+@entry_point
 def walk(
     roads: Roads,
     routing: Routing,

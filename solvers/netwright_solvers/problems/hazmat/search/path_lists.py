@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Floats2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import pop, push, shortest_paths
 from netwright_solvers.problems.hazmat.graph import CLOSED, Roads
 from netwright_solvers.problems.hazmat.search.domain import NOISE, OTHER, Domain
@@ -104,9 +107,9 @@ def list_paths(
         lists.cost[k, OTHER] = keys[0]
 
 
-@kernel
+@entry_point
 def refill(
-    roads: Roads, domain: Domain, labels: Labels, prices: Floats, width: int, slack: float, relisted: Flags
+    roads: Roads, domain: Domain, labels: Labels, prices: Floats2, width: int, slack: float, relisted: Flags
 ) -> None:
     """List again for each shipment that has lost most of its list. `prices` has no rows where all are 0."""
     lists, free = domain.lists, np.zeros(roads.width)

@@ -6,7 +6,7 @@ import threading
 import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.kernels import entry_point
 from netwright_solvers.engines.paths import shortest_paths
 from netwright_solvers.engines.tallies import Tallies, shift, tallies_of
 from netwright_solvers.problems.hazmat.graph import CLOSED, FREE, Graph, Roads
@@ -109,7 +109,7 @@ class Plans:
         self.offer(used)
 
 
-@kernel
+@entry_point
 def close_idle_links(roads: Roads, routing: Routing) -> float:
     """Close the links that cost something and carry nothing, as far as the rules allow; gives the saving."""
     is_open, saving, ruled = routing.is_open, 0.0, len(routing.tallies.total) > 0
@@ -129,7 +129,7 @@ def close_idle_links(roads: Roads, routing: Routing) -> float:
     return saving
 
 
-@kernel
+@entry_point
 def lift_needless_bans(roads: Roads, routing: Routing) -> None:
     """Open links one by one until opening any other would raise the objective, or break a rule or a ceiling."""
     is_open, cost, excess = routing.is_open, objective(roads, routing), violation(roads, routing)

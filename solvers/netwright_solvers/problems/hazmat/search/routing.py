@@ -8,7 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Ints2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import FAR, pop, push, shortest_paths
 from netwright_solvers.engines.tallies import Tallies, recount
 from netwright_solvers.problems.hazmat.graph import CLOSED, Roads
@@ -23,7 +26,7 @@ SECONDS_A_STEP = 2.5e-8
 class Guides(NamedTuple):
     """Lower bounds on distances: for each shipment, a row from its source to every node, and one to its target."""
 
-    distance: Ints
+    distance: Ints2
     from_source: Ints
     to_target: Ints
 
@@ -31,7 +34,7 @@ class Guides(NamedTuple):
 class Paths(NamedTuple):
     """By shipment: its links from the target backwards, their number, their length and volume × risk."""
 
-    links: Ints
+    links: Ints2
     steps: Ints
     length: Ints
     cost: Floats
@@ -151,7 +154,7 @@ def set_open(roads: Roads, is_open: Flags, link: int, value: bool) -> None:
         link += roads.width if value else -roads.width
 
 
-@kernel
+@entry_point
 def reroute(roads: Roads, routing: Routing) -> float:
     """Route the shipments that the change may move. Gives the objective, which is infinite if one is stranded."""
     is_open, was_open, moved, taken = routing.is_open, routing.was_open, routing.moved, routing.taken
@@ -231,7 +234,7 @@ def conclude(routing: Routing, keep: bool) -> None:
     routing.moved.fill(False)
 
 
-@kernel
+@entry_point
 def objective(roads: Roads, routing: Routing) -> float:
     total = 0.0
     for cost in routing.taken.cost:
@@ -247,7 +250,7 @@ def count_bans(routing: Routing) -> float:
     return recount(routing.tallies, np.logical_not(routing.is_open)) if len(routing.tallies.total) else 0.0
 
 
-@kernel
+@entry_point
 def violation(roads: Roads, routing: Routing) -> float:
     """Of rules and ceilings: about 1 for each ban too many, and up to that for each link with too much risk."""
     excess, load, taken = count_bans(routing), np.zeros(len(roads.ceiling)), routing.taken

@@ -7,7 +7,10 @@ from scipy.sparse import coo_array, vstack
 
 from netwright_solvers.core.tables import Flags, Ints
 from netwright_solvers.engines.annealing import tolerance
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Flags2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.rng import Rng, below, uniform
 from netwright_solvers.engines.tallies import Tallies, shift, tallies_from, tallies_of, violation
 from netwright_solvers.problems.influence.instance import Instance
@@ -52,7 +55,7 @@ def seeding_of(instance: Instance, search: Search) -> Seeding:
     )
 
 
-@kernel
+@entry_point
 def metropolis(
     cells: Cells,
     seeding: Seeding,
@@ -61,7 +64,7 @@ def metropolis(
     temperature: float,
     penalty: float,
     costs: Ints,
-    best: Flags,
+    best: Flags2,
 ) -> None:
     """Walk until about `effort` arcs are looked at. `costs` has the present cost and that of `best`, a plan's seeds
     and who is inverted."""

@@ -10,7 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Flags, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Ints2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import FAR, pop, push
 from netwright_solvers.problems.influence.instance import Instance
 
@@ -25,10 +28,10 @@ class Cells(NamedTuple):
     """For n nodes, the arcs out of v start at `arc[first[v]]` and those into it at `arc[first[n + v]]`."""
 
     first: Ints
-    arc: Ints
+    arc: Ints2
     penalty: Ints
-    cell: Ints
-    saved: Ints
+    cell: Ints2
+    saved: Ints2
     """Rows as they were before the move, with the node in the SAVED column."""
     keys: Ints
     items: Ints
@@ -63,8 +66,8 @@ def save(cell: Ints, saved: Ints, count: int, node: int) -> int:
     return count + 1
 
 
-@kernel
-def close_move(cell: Ints, saved: Ints, count: int, undo: bool) -> None:
+@entry_point
+def close_move(cell: Ints2, saved: Ints2, count: int, undo: bool) -> None:
     for row in range(count):
         node = saved[row, SAVED]
         cell[node, SAVED] = 0
@@ -73,7 +76,7 @@ def close_move(cell: Ints, saved: Ints, count: int, undo: bool) -> None:
                 cell[node, column] = saved[row, column]
 
 
-@kernel
+@entry_point
 def propagate(cells: Cells, count: int) -> tuple[int, int, int]:
     """Spread the changes made to the `count` saved nodes.
 

@@ -3,10 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Bytes,
+    Bytes2,
+    Floats2,
+    Floats3,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.tallies import FREE, IN, OUT, recount
 from netwright_solvers.problems.influence.search.annealing import Seeding
 from netwright_solvers.problems.influence.search.rows import Rows
@@ -19,7 +24,7 @@ from netwright_solvers.problems.influence.search.simplex import (
 )
 from netwright_solvers.problems.influence.search.ties import TieGraph, least_penalties
 
-Fixings = NDArray[np.int8]
+Fixings = Bytes
 
 CUTOFF, FOUND, UNRESOLVED, PIVOTS = range(4)
 """Places in `Dive.tally`: what a plan must cost less than, whether one did, the least bound of the seed sets
@@ -31,11 +36,11 @@ TIE_STEPS = 200_000
 class Dive(NamedTuple):
     """A stack of open nodes, and what the dive has learnt."""
 
-    fixings: Fixings
+    fixings: Bytes2
     bounds: Floats
-    branches: Floats
+    branches: Floats2
     """For each open node: the seed that was branched on to make it (or -1), and how far that moved it."""
-    pseudocosts: Floats
+    pseudocosts: Floats3
     """By [seed, OUT or IN]: the sum of the bound's gains for each unit moved, and how many were seen."""
     tally: Ints
     best_seed: Flags
@@ -43,7 +48,7 @@ class Dive(NamedTuple):
     bases: Bases
 
 
-@kernel
+@entry_point
 def dive(lp: Rows, simplex: Simplex, net: TieGraph, seeding: Seeding, state: Dive, steps: int) -> int:
     """Work off the stack, which starts with one node, for so many steps; gives the number left on it."""
     fixings, bounds, branches, pseudocosts, tally, _, _, bases = state

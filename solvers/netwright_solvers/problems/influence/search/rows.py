@@ -14,7 +14,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import diags_array, vstack
 
-from netwright_solvers.core.tables import Flags, Floats, Ints
+from netwright_solvers.core.tables import Floats, Ints
+from netwright_solvers.engines.arrays import (
+    Flags2,
+    Ints2,
+)
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.linear import Model, joined
 from netwright_solvers.problems.influence.distances import Distances
@@ -27,8 +31,8 @@ class Rows(NamedTuple):
     """The side rows are sparse: row r has the terms from `start[r]`, and is at least `least[r]`."""
 
     cost: Floats
-    source: Ints
-    hostile: Flags
+    source: Ints2
+    hostile: Flags2
     senders: Ints
     start: Ints
     variable: Ints

@@ -12,12 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
+from netwright_solvers.engines.arrays import (
+    Floats2,
+    Floats3,
+    Ints2,
+)
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.problems.influence.search.rows import Rows, most_violated, write_row
 
 
 class Simplex(NamedTuple):
-    table: Floats
+    table: Floats2
     dual: Floats
     x: Floats
     low: Floats
@@ -36,11 +41,11 @@ class Simplex(NamedTuple):
 class Bases(NamedTuple):
     """A copy of the simplex for each level of a dive: going back to one takes far fewer pivots than going on."""
 
-    table: Floats
-    dual: Floats
-    x: Floats
-    code: Ints
-    slot: Ints
+    table: Floats3
+    dual: Floats2
+    x: Floats2
+    code: Ints2
+    slot: Ints2
 
 
 def room_for_bases(lp: Rows, levels: int) -> Bases:

@@ -5,6 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Flags, Ints
+from netwright_solvers.engines.arrays import (
+    Ints2,
+)
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.paths import FAR, pop, push
 from netwright_solvers.problems.influence.search.cells import DELAY, NEGATIVE, OTHER
@@ -14,8 +17,8 @@ class TieGraph(NamedTuple):
     """`first` and `arc` are as in Cells, and `between` as in Distances but whole."""
 
     first: Ints
-    arc: Ints
-    between: Ints
+    arc: Ints2
+    between: Ints2
     penalty: Ints
     choose_ties: bool
 

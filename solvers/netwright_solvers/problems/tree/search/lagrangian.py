@@ -14,7 +14,12 @@ from scipy import sparse
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.arcs import arcs_of
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Bytes,
+    Flags2,
+    Floats2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import pop, push
 from netwright_solvers.engines.tallies import IN, OUT, Tallies
 from netwright_solvers.problems.tree.graph import Graph, adjacency, traffic
@@ -78,9 +83,15 @@ class Lagrangian:
         return bound, tree, np.concatenate([(entering * self.scale).ravel(), self.rows @ chosen - self.limit])
 
 
-@kernel
+@entry_point
 def _kruskal(
-    graph: Graph, demands: Any, entry: Floats, extra: Floats, domain: Any, exact: bool, tables: Any
+    graph: Graph,
+    demands: tuple[Ints, Ints, Ints, Floats],
+    entry: Floats2,
+    extra: Floats,
+    domain: Bytes,
+    exact: bool,
+    tables: tuple[Floats2, Flags2, Floats, Floats, Floats2],
 ) -> int:
     """A link waits in the heap with the bound that its last flow gives, and gets its minimum cut only if it comes
     to the top while it could still join two parts. Gives the number of cuts."""

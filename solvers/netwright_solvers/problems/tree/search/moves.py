@@ -11,7 +11,10 @@ from scipy import sparse
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.annealing import tolerance
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Ints2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.rng import Rng, below, uniform
 from netwright_solvers.engines.tallies import Tallies, shift, tallies_of, violation
 from netwright_solvers.problems.tree.graph import Graph, plan_of
@@ -53,7 +56,7 @@ def offer(graph: Graph, search: Search, tree: Ints) -> None:
         search.offer(plan_of(graph, search, tree), cost)
 
 
-@kernel
+@entry_point
 def hang(graph: Graph, tree: Ints) -> tuple[bool, Hung]:
     """Whether these n − 1 links span the graph, and if so how. It peels off leaves, so needs no lists."""
     nodes = graph.nodes
@@ -80,7 +83,7 @@ def hang(graph: Graph, tree: Ints) -> tuple[bool, Hung]:
     return place == 1, Hung(order, parent, via, depth, degree)
 
 
-@kernel
+@entry_point
 def measure(graph: Graph, hung: Hung) -> tuple[float, int]:
     """A tree's cost, and by how many links its longest paths exceed the diameter."""
     parent, via, depth, length = hung.parent, hung.via, hung.depth, graph.length
@@ -194,9 +197,9 @@ def _replace(tallies: Tallies, tree: Ints, other: Ints) -> None:
             tree[place] = other[place]
 
 
-@kernel
+@entry_point
 def metropolis(
-    graph: Graph, tallies: Tallies, rng: Rng, trees: Ints, moves: int, setting: tuple[float, float, float]
+    graph: Graph, tallies: Tallies, rng: Rng, trees: Ints2, moves: int, setting: tuple[float, float, float]
 ) -> bool:
     """Walk on from `trees[0]`, which the tallies count, and leave the best feasible tree seen in `trees[1]`.
 

@@ -5,12 +5,15 @@ pins and missing links are all kept to.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from netwright_solvers.core.tables import Floats
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.core.tables import Floats, Ints
+from netwright_solvers.engines.arrays import (
+    Bytes2,
+    Floats2,
+)
+from netwright_solvers.engines.kernels import entry_point
 from netwright_solvers.problems.tree.graph import graph_of, links_between, volume_matrix
 from netwright_solvers.problems.tree.infeasibility import no_tree
 from netwright_solvers.problems.tree.instance import Instance
@@ -71,8 +74,15 @@ def solve(instance: Instance, search: Search) -> None:
     search.prove(cost)
 
 
-@kernel
-def _fill(start: int, stop: int, length: Floats, cut: Floats, by_node: Any, tables: Any) -> None:
+@entry_point
+def _fill(
+    start: int,
+    stop: int,
+    length: Floats2,
+    cut: Floats,
+    by_node: tuple[Ints, Ints, Ints, Ints],
+    tables: tuple[Floats2, Floats2, Bytes2, Bytes2],
+) -> None:
     """`hanging[v, S]` is the least cost of S as one branch under v, and `forest[first[v] + k, S]` as k of them.
 
     The last node is the root, and is in no set. `tied` holds the nodes that pinned links join each node to.

@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.problems.tree.search.centroid.estimates import Shorts, Table, cheapest, estimate
+from netwright_solvers.engines.arrays import Shorts
+from netwright_solvers.problems.tree.search.centroid.estimates import Table, cheapest, estimate
 from netwright_solvers.problems.tree.search.centroid.forests import forests, sums
 from netwright_solvers.runtime.search import Search
 

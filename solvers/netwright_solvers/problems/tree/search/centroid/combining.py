@@ -1,12 +1,15 @@
 """Set partitioning by depth-first search: the cheapest branches that share out the inner nodes and have no leaf
 in common. The completion bound is that of `estimates.pack`, which lets branches share leaves."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Floats2,
+)
+from netwright_solvers.engines.kernels import entry_point
 from netwright_solvers.runtime.search import Search
 
 SLICE = 10**7
@@ -40,9 +43,15 @@ def combine(
     return limit, best[best >= 0]
 
 
-@kernel
+@entry_point
 def _advance(
-    listed: Listed, packed: Floats, dual_of: Floats, stack: Any, depth: int, limit: float, steps: int
+    listed: Listed,
+    packed: Floats2,
+    dual_of: Floats,
+    stack: tuple[Ints, Ints, Ints, Ints, Ints, Floats, Ints],
+    depth: int,
+    limit: float,
+    steps: int,
 ) -> tuple[int, float]:
     """By depth, `left` has the inner nodes that the branches above have left, and `rest` what this one leaves."""
     picks, stop, left, rest, used, spent, best = stack

@@ -1,17 +1,21 @@
 """A table with a bound from below on every branch. It holds whole numbers, which compile to vector instructions."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Floats2,
+    Floats3,
+    Ints2,
+    Shorts,
+    Shorts2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.problems.tree.search.centroid.forests import cuts, shared_with, sums
 from netwright_solvers.runtime.search import Search
-
-Shorts = NDArray[np.int32]
 
 LOW = 10
 """A sum over a set of leaves is looked up in two tables: one for this many low bits, one for the rest."""
@@ -68,8 +72,15 @@ def estimate(table: Table, volume: Floats, degree: Ints, search: Search) -> None
         search.spend(1e-4 + 1e-8 * (table.start[group + 1] - table.start[group]))
 
 
-@kernel
-def _estimate_group(table: Table, group: int, runs: Ints, lists: Any, cut: Any, least: Floats) -> None:
+@entry_point
+def _estimate_group(
+    table: Table,
+    group: int,
+    runs: Ints2,
+    lists: tuple[Shorts, Shorts2, Shorts2],
+    cut: tuple[Shorts, Shorts, Shorts],
+    least: Floats,
+) -> None:
     """Sets of leaves with the same high bits follow one another, and their low bits are a run in the low tables."""
     branch, (inside, low, high), (leaf_cut, cut_low, cut_high) = table.start[group], lists, cut
     while branch < table.start[group + 1]:
@@ -97,7 +108,7 @@ def _least_sum(one: Shorts, other: Shorts, size: int) -> np.int32:
     return least
 
 
-@kernel
+@entry_point
 def cheapest(table: Table, charges: Shorts) -> Floats:
     """Each group's least bound, with a charge added for each set of leaves."""
     least = np.zeros(len(table.first))
@@ -109,8 +120,8 @@ def cheapest(table: Table, charges: Shorts) -> Floats:
     return least
 
 
-@kernel
-def pack(least: Floats, packed: Floats, begin: int, end: int) -> None:
+@entry_point
+def pack(least: Floats2, packed: Floats3, begin: int, end: int) -> None:
     """For groups g in this range, `packed[g, i, k]` becomes the least sum of `least[:, i]` over at most k groups
     that partition g. It must be 0 for the empty group, and infinite at first for the others."""
     for group in range(begin, end):

@@ -5,10 +5,13 @@ import math
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.kernels import kernel
+from netwright_solvers.engines.arrays import (
+    Floats2,
+)
+from netwright_solvers.engines.kernels import entry_point, kernel
 
 
-@kernel
+@entry_point
 def sums(values: Floats) -> Floats:
     """The sum of each subset."""
     total = np.zeros(1 << len(values))
@@ -18,8 +21,8 @@ def sums(values: Floats) -> Floats:
     return total
 
 
-@kernel
-def cuts(volume: Floats, members: Ints) -> Floats:
+@entry_point
+def cuts(volume: Floats2, members: Ints) -> Floats:
     """The volume that leaves each subset of these nodes."""
     cut = np.zeros(1 << len(members))
     for bit in range(len(members)):
@@ -34,8 +37,8 @@ def cuts(volume: Floats, members: Ints) -> Floats:
     return cut
 
 
-@kernel
-def shared_with(volume: Floats, leaves: Ints, inner: Ints, group: int) -> Floats:
+@entry_point
+def shared_with(volume: Floats2, leaves: Ints, inner: Ints, group: int) -> Floats:
     """The volume between a group and each subset of these leaves."""
     total = np.zeros(len(leaves))
     for bit in range(len(inner)):
@@ -45,8 +48,8 @@ def shared_with(volume: Floats, leaves: Ints, inner: Ints, group: int) -> Floats
     return sums(total)
 
 
-@kernel
-def forests(volume: Floats, degree: Ints, sets: Ints, first: Ints, nodes: Ints, leaves: int) -> Floats:
+@entry_point
+def forests(volume: Floats2, degree: Ints, sets: Ints, first: Ints, nodes: Ints, leaves: int) -> Floats:
     """The least cost of each subset of a branch's nodes, as the forest that its degrees make of it.
 
     The first `leaves` nodes are leaves. The sets of k bits begin at `sets[first[k]]`, in rising order.
