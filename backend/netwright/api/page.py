@@ -1,11 +1,16 @@
 """The web page, as built from frontend/."""
 
+import mimetypes
 from pathlib import Path
 
 from flask import Blueprint, Response, abort, send_from_directory
 
 BUILT = Path(__file__).resolve().parents[1] / "web"
 YEAR = 365 * 24 * 3600
+
+# On Windows these come from the registry, where they are often wrong, and a browser then refuses the page's files.
+mimetypes.add_type("text/javascript", ".js")
+mimetypes.add_type("text/css", ".css")
 
 blueprint = Blueprint("page", __name__)
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -132,6 +133,8 @@ def _save(uploads: list[FileStorage], folder: Path) -> list[Path]:
     for upload in uploads:
         name = (upload.filename or "").replace("\\", "/").rpartition("/")[2]
         name = "".join(filter(str.isprintable, name)).encode()[-200:].decode(errors="ignore").lstrip(".")
+        if os.name == "nt":  # Windows forbids these signs, and would take C:x for a file on another drive.
+            name = re.sub(r'[<>:"|?*]', "_", name)
         path = folder / (name or "upload")
         if path in paths:
             raise InputError(f'Two files are called "{path.name}"; rename one.')
@@ -154,7 +157,8 @@ def _hide_in_parts(folder: Path, message: str) -> str:
 
 
 def _hide(folder: Path, text: str) -> str:
-    """The user knows a file by its name, not by where the server put it."""
+    """The user knows a file by its name, not by where the server put it. The text is JSON."""
     for part in ("files", "nodes", "demands", "population"):
-        text = text.replace(f"{folder / part}{os.sep}", "").replace(str(folder / part), part)
+        for path, shown in ((f"{folder / part}{os.sep}", ""), (str(folder / part), part)):
+            text = text.replace(json.dumps(path)[1:-1], shown)
     return text

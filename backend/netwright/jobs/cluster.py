@@ -26,8 +26,14 @@ log = logging.getLogger(__name__)
 LOOPBACK = "127.0.0.1"
 PATIENCE_SECONDS = 10
 
+HAND_IN_SECONDS = 60
+"""How long a cancelled solve may take to hand in its best plan. One that has not begun gets a second."""
+
 LIFE_SECONDS = 30 * 86_400
 """Of a local cluster. Its throw-away certificate runs out after a year."""
+
+IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
+"""Each local worker runs this first. Ctrl-C is for the server, which stops the workers in order."""
 
 
 class ClusterError(NetwrightError):
@@ -89,7 +95,7 @@ class Cluster:
                     if report := reports.get(timeout=PATIENCE_SECONDS):
                         progress(Progress(report[0], report[1], report[2], preparing=False))
                     if cancel.is_set():
-                        give_up = give_up or time.monotonic() + (60 if report else 1)
+                        give_up = give_up or time.monotonic() + (HAND_IN_SECONDS if report else 1)
                         if time.monotonic() > give_up:
                             return None
                     time.sleep(POLL_SECONDS)
@@ -142,7 +148,7 @@ class Cluster:
             worker_dashboard_address=f"{LOOPBACK}:0",
             scheduler_kwargs={"dashboard": False},
             memory_limit=0,
-            preload=["import os\nos.setpgid(0, 0)"],  # Ctrl-C is for the server, which stops them in order.
+            preload=[IGNORE_CTRL_C],
             silence_logs=logging.ERROR,
             env=dict.fromkeys(secret, ""),
         )

@@ -1,10 +1,12 @@
 """The task that a Dask worker runs. It needs no database."""
 
 import os
+import sys
 import threading
 import time
 from contextlib import suppress
 
+import psutil
 from distributed import Variable, get_client
 
 from netwright_solvers.core.parameters import Settings
@@ -18,11 +20,21 @@ STOP = -1
 
 SILENCE_SECONDS = 10
 POLL_SECONDS = 0.15
+NICENESS = 10
 
 
 def channels(key: str) -> tuple[Variable, Variable]:
     """The pulse from the dispatcher, and the progress to it."""
     return Variable(f"{key}-pulse"), Variable(f"{key}-progress")
+
+
+def _give_way() -> None:
+    """The solver inherits a low priority, and so gives way to the API and Neo4j."""
+    with suppress(OSError, psutil.Error):
+        if sys.platform == "win32":
+            psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+        else:
+            os.setpriority(os.PRIO_PROCESS, 0, NICENESS)  # On Linux this is the calling thread's.
 
 
 def solve_remotely(key: str, case: Case, settings: Settings, start: Plan | None) -> Plan:
@@ -52,9 +64,7 @@ def solve_remotely(key: str, case: Case, settings: Settings, start: Plan | None)
     def note(now: Progress) -> None:
         latest[:] = [now]
 
-    with suppress(AttributeError, OSError):
-        # The solver inherits this, and gives way to the API and Neo4j.
-        os.setpriority(os.PRIO_PROCESS, 0, 10)
+    _give_way()
     listener = threading.Thread(target=keep_in_touch, daemon=True)
     listener.start()
     try:

@@ -111,7 +111,7 @@ def _admin(folder: Path, action: str, option: str, stdin: IO[bytes] | None = Non
         env={**os.environ, "NEO4J_HOME": str(folder), "NEO4J_CONF": str(folder / "conf")},
         stdin=stdin or subprocess.DEVNULL,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         errors="replace",
     )
     if run.returncode == 0:

@@ -45,7 +45,7 @@ JAVA_OPTIONS = [
     "-XX:+UnlockDiagnosticVMOptions",
     "-XX:-BytecodeVerificationRemote",
     "-Djava.awt.headless=true",
-    "-Dfile.encoding=UTF-8",
+    *(f"-D{stream}.encoding=UTF-8" for stream in ("file", "stdout", "stderr")),
 ]
 
 
@@ -57,7 +57,7 @@ def write_settings(folder: Path) -> None:
     """Write neo4j.conf. The port stays the same from one start to the next for as long as it is free."""
     file = folder / "conf" / "neo4j.conf"
     file.parent.mkdir(parents=True, exist_ok=True)
-    before = file.read_text(errors="replace") if file.exists() else ""
+    before = file.read_text(encoding="utf-8", errors="replace") if file.exists() else ""
     last_port = re.search(r"^server\.bolt\.listen_address=.*:(\d+)$", before, re.MULTILINE)
     page_cache = min(max(psutil.virtual_memory().total // MEGABYTE // 8, 128), 4096)
     values = FIXED_SETTINGS | {
@@ -65,7 +65,7 @@ def write_settings(folder: Path) -> None:
         "server.memory.pagecache.size": f"{page_cache}m",
     }
     lines = ["# Netwright rewrites this file at every start.", *(f"{k}={v}" for k, v in values.items())]
-    file.write_text("\n".join(lines) + "\n")
+    file.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
 def create_password(file: Path, data: Path) -> None:
@@ -97,7 +97,7 @@ def _write_secret(file: Path, text: str) -> None:
     file.parent.mkdir(parents=True, exist_ok=True)
     draft = file.with_suffix(".new")
     draft.touch(mode=0o600)
-    draft.write_text(text)
+    draft.write_bytes(text.encode())
     draft.replace(file)
 
 

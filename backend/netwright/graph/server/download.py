@@ -57,7 +57,8 @@ def _with_maven(maven: str, jars: list[Jar], folder: Path) -> None:
             f"<build><plugins><plugin><artifactId>{plugin}</artifactId><version>{version}</version>"
             f"<configuration><artifactItems>{items}</artifactItems></configuration>"
             "</plugin></plugins></build>"
-        )
+        ),
+        encoding="utf-8",
     )
     # A repository of its own, because Maven would hand over a damaged jar from the user's for ever.
     run = subprocess.run(
@@ -66,7 +67,7 @@ def _with_maven(maven: str, jars: list[Jar], folder: Path) -> None:
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        text=True,
+        encoding="locale",
         errors="replace",
     )
     if run.returncode:

@@ -19,7 +19,7 @@ ATTEMPTS = 2
 
 def pinned() -> list[Jar]:
     jars = []
-    for line in JAR_LIST.read_text().splitlines():
+    for line in JAR_LIST.read_text(encoding="utf-8").splitlines():
         sha256, coordinates = line.split()
         group, artifact, version, *classifier = coordinates.split(":")
         jars.append(Jar(group, artifact, version, "".join(classifier), sha256))

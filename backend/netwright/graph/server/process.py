@@ -26,6 +26,15 @@ START_SECONDS = 600  # After a crash, the start includes replaying the transacti
 STOP_SECONDS = 120
 LAUNCHES = 3
 
+PRESS_CTRL_C = """
+import ctypes, sys
+windows = ctypes.windll.kernel32
+windows.FreeConsole()
+attached = windows.AttachConsole(int(sys.argv[1])) and windows.SetConsoleCtrlHandler(None, True)
+sys.exit(not (attached and windows.GenerateConsoleCtrlEvent(0, 0)))
+"""
+"""A program for Windows. It joins another process's console, so it cannot run in ours."""
+
 
 @dataclass(frozen=True)
 class Running:
@@ -66,7 +75,7 @@ class LocalServer:
             for _ in range(LAUNCHES):
                 if running := self._await(self._launch()):
                     return running
-                log = self.log_file.read_text(errors="replace")
+                log = self.log_file.read_text(encoding="utf-8", errors="replace")
                 if "already in use" not in log:  # Otherwise somebody took the port at the last moment.
                     break
             raise NetwrightError(f"Neo4j did not start: {_cause(log)}\nIts log is {self.log_file}.")
@@ -80,7 +89,7 @@ class LocalServer:
             if process is None:
                 return False
             with suppress(psutil.NoSuchProcess):
-                process.terminate()
+                _ask_to_stop(process)
                 if not _ends(process, STOP_SECONDS):
                     process.kill()
                     _ends(process, STOP_SECONDS)
@@ -121,7 +130,7 @@ class LocalServer:
             self._adopted.rename(self.data)
 
     def _password(self) -> str:
-        return self.password_file.read_text().strip() if self.password_file.exists() else ""
+        return self.password_file.read_text(encoding="utf-8").strip() if self.password_file.exists() else ""
 
     def _arguments(self) -> list[str]:
         return [f"--home-dir={self.folder}", f"--config-dir={self.folder / 'conf'}", "--console-mode"]
@@ -150,7 +159,9 @@ class LocalServer:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
-                creationflags=getattr(subprocess, "DETACHED_PROCESS", 0),
+                creationflags=getattr(
+                    subprocess, "CREATE_NO_WINDOW", 0
+                ),  # On Windows, a hidden console of its own.
             )
         process = psutil.Process(child.pid)
         Thread(target=child.wait, name="neo4j-reaper", daemon=True).start()
@@ -168,6 +179,13 @@ class LocalServer:
                     "then try again or run `netwright db stop`."
                 )
         return running
+
+
+def _ask_to_stop(process: psutil.Process) -> None:
+    """On Windows `terminate` kills, and a database that was killed cannot be backed up. Ctrl-C stops it cleanly."""
+    press = [sys.executable, "-I", "-c", PRESS_CTRL_C, str(process.pid)]
+    if not psutil.WINDOWS or subprocess.run(press, capture_output=True).returncode:
+        process.terminate()
 
 
 def _listening(process: psutil.Process) -> Running | None:
