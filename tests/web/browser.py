@@ -1,25 +1,17 @@
-"""A real Chromium, for the web page's tests and its benchmark."""
+"""A real Chromium, for the web page's tests, its benchmark and the manual's pictures."""
 
-import os
-import shutil
 from contextlib import closing, contextmanager
 
 from playwright.sync_api import sync_playwright
 
+from tools.chromium import find
+
 
 @contextmanager
 def chromium():
-    names = [os.environ.get("NETWRIGHT_CHROMIUM")] if "NETWRIGHT_CHROMIUM" in os.environ else []
-    path = next(
-        filter(None, map(shutil.which, names or ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if path is None:
-        raise RuntimeError(
-            "The web page's tests need Chromium. Install it (on Debian: apt-get install chromium), "
-            "or set NETWRIGHT_CHROMIUM to the program of Chromium or Chrome."
-        )
+    program, environment = find()
     with (
         sync_playwright() as playwright,
-        closing(playwright.chromium.launch(executable_path=path)) as browser,
+        closing(playwright.chromium.launch(executable_path=program, env=environment)) as browser,
     ):
         yield browser
