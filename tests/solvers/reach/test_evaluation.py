@@ -4,7 +4,6 @@ from dataclasses import replace
 import networkx
 import numpy as np
 import pytest
-from cynetdiff.utils import networkx_to_ic_model
 
 import netwright
 from benchmarks.cases.reach import followers
@@ -43,7 +42,8 @@ def test_the_reach_agrees_with_an_outside_simulator():
     for *_, link in graph.edges(data=True):
         link["probability"] = link["activation_prob"] = draw.choice([0.02, 0.1, 0.2, 0.7])
     plan = replay("reach", Network.from_networkx(graph), told(*seeds), {"max_seeds": 4})
-    simulator, number = networkx_to_ic_model(graph, rng=1)
+    cynetdiff = pytest.importorskip("cynetdiff.utils", reason="cynetdiff has no wheel for Python 3.14")
+    simulator, number = cynetdiff.networkx_to_ic_model(graph, rng=1)
     simulator.set_seeds([number[seed] for seed in seeds])
     reaches = []
     for _ in range(20_000):
