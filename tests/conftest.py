@@ -7,11 +7,17 @@ Set NETWRIGHT_TEST_HOME to keep the servers in that folder, and running, from on
 import os
 import re
 import shutil
+import signal
 import tempfile
 import uuid
 from pathlib import Path
 
 import pytest
+
+TESTS = Path(__file__).resolve().parent
+
+LONGEST = ["test_manual.py", "test_recovery.py", "test_process.py", "test_planning.py", "test_views.py"]
+"""Files that start early, so that no worker is left alone with one of them at the end."""
 
 
 def pytest_configure(config):
@@ -22,6 +28,9 @@ def pytest_configure(config):
     os.environ.setdefault("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
     # Otherwise each of the many short processes starts a pool of spinning threads, which it never uses.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A shell starts background jobs with SIGINT ignored, and our children would inherit that. A handler they do not.
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, lambda *_: None)
     if kept := os.environ.get("NETWRIGHT_TEST_HOME"):
         os.environ["NETWRIGHT_HOME"] = str(
             Path(kept).resolve() / os.environ.get("PYTEST_XDIST_WORKER", "gw0")
@@ -31,10 +40,18 @@ def pytest_configure(config):
         config.add_cleanup(lambda: _discard(Path(home)))
 
 
+@pytest.hookimpl(tryfirst=True)  # Before -m picks by the marks.
 def pytest_collection_modifyitems(items):
-    """The demo compiles every kernel, while another worker runs tests that need none. Then come the longest files."""
-    first = ["test_manual.py", "test_process.py", "test_jars.py", "test_recovery.py", "test_planning.py"]
-    items.sort(key=lambda item: first.index(item.path.name) if item.path.name in first else len(first))
+    for item in items:
+        if "server" in item.fixturenames or item.path.is_relative_to(TESTS / "backend/graph/server"):
+            item.add_marker(pytest.mark.server)
+    items.sort(key=lambda item: _turn(item.path))
+
+
+def _turn(file):
+    """The page's tests come last: they share one `netwright serve`, which would take the jobs of any later test."""
+    place = LONGEST.index(file.name) if file.name in LONGEST else len(LONGEST)
+    return file.is_relative_to(TESTS / "web"), place
 
 
 def _discard(home):
@@ -88,7 +105,7 @@ def environment(server):
 @pytest.fixture(scope="session")
 def shared():
     """The folder of public data sets and benchmarks that lies beside the repository."""
-    folder = Path(__file__).resolve().parents[2] / "shared"
+    folder = TESTS.parents[1] / "shared"
     if not folder.is_dir():
         pytest.skip(f"needs the public data sets in {folder}")
     return folder

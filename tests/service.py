@@ -59,7 +59,7 @@ class Service:
             return re.search(r"Netwright is at (http://127.0.0.1:(\d+))", self.log.read_text())
 
         try:
-            self.url, port = eventually(announced, 600).groups()
+            self.url, port = eventually(announced, 240).groups()
         except BaseException:
             self.__exit__()
             raise
