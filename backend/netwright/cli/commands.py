@@ -7,6 +7,7 @@ import typer
 from netwright.cli import (
     db,
     demo,
+    example,
     importing,
     inspect,
     jobs,
@@ -45,6 +46,7 @@ def netwright(
 for command in (
     demo.demo,
     problems.problems,
+    example.example,
     inspect.inspect,
     solve.solve,
     importing.import_,
