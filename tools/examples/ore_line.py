@@ -2,7 +2,13 @@
 
 from folder import write_example
 
-PLACES = {"Redhill": (0, 60), "Ironwood": (10, 0), "Junction": (60, 35), "Summit": (110, 60), "Port": (160, 25)}
+PLACES = {
+    "Redhill": (0, 60),
+    "Ironwood": (10, 0),
+    "Junction": (60, 35),
+    "Summit": (110, 60),
+    "Port": (160, 25),
+}
 # The id, the two ends, the corridor, and million tonnes a quarter.
 TRACK = [
     ("redhill-branch", "Redhill", "Junction", "north", 3),

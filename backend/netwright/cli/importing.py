@@ -105,5 +105,5 @@ def _conclude(verb: str, document: dict[str, Any], as_json: bool) -> None:
         choice = ["--set", f"matrix={matrices[0]}"] if len(matrices) > 1 else []
         command = shlex.join(["netwright", "plan", ready[0], name, *choice])
         out.print(printable(f"Ready for: {', '.join(ready)}. Next: {command}"))
-    else:
-        out.print(f"To see what each problem still needs: netwright networks show {shlex.quote(name)}")
+    which = "the other problems still need" if ready else "each problem still needs"
+    out.print(f"To see what {which}: netwright networks show {shlex.quote(name)}")

@@ -69,7 +69,7 @@ def _periods(inputs: Inputs[BuildParameters], name: str, default: int, horizon: 
     periods = {value: min(value, horizon + 1) for value in given if isinstance(value, int)}
     dated = [row for row, value in enumerate(given) if isinstance(value, date)]
     if dated and not calendar:
-        inputs.fault("demand", dated, f"{name} is {given[dated[0]]}; {NO_CALENDAR}.")
+        inputs.fault("demand", dated, Message(f"{name} is {given[dated[0]]}; {NO_CALENDAR}.", parameter=True))
     inside = []
     for day in sorted({given[row] for row in dated}):
         if calendar and day >= calendar.start:

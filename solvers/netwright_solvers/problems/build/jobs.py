@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from netwright_solvers.core.errors import InputError, listing
+from netwright_solvers.core.errors import InputError, Message, listing
 from netwright_solvers.core.inputs import Inputs
 from netwright_solvers.core.tables import Flags, Ints
 from netwright_solvers.problems.build.definition import BuildParameters
@@ -133,7 +133,7 @@ def _earliest(inputs: Inputs[BuildParameters], rows: list[int]) -> dict[int, int
     if calendar:
         return periods | {row: calendar.not_before(given[row]) for row in dated}
     if dated:
-        inputs.fault("link", dated, f"earliest is {given[dated[0]]}; {NO_CALENDAR}.")
+        inputs.fault("link", dated, Message(f"earliest is {given[dated[0]]}; {NO_CALENDAR}.", parameter=True))
     return periods
 
 
