@@ -11,12 +11,15 @@ from pathlib import Path
 import py2neo
 import pytest
 
+import netwright
 from netwright.connection import Connection
 from netwright.graph.recipes import recipes
+from netwright_solvers.core.network import columns_of
 from netwright_solvers.core.registry import NAMES
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 pytestmark = pytest.mark.usefixtures("empty_graph")
 
@@ -102,9 +105,50 @@ def test_the_commands_of_a_page_run(page, shell, database, tmp_path):
     for shown in blocks(page, "text"):
         if (headline := shown.partition("\n")[0]).endswith("proven optimal."):
             assert headline in printed
+    if page == TUTORIAL:
+        assert_shown_in_order("".join(blocks(page, "text")), printed)
+
+
+def assert_shown_in_order(shown, printed):
+    """But for spacing, plans' ids and whatever follows "…", each line that is shown was printed."""
+
+    def lines(text):
+        return [" ".join(re.sub(r"\b[0-9a-f]{12}\b", "ID", line).split()) for line in text.splitlines()]
+
+    rest = iter(lines(printed))
+    for line in lines(shown):
+        start, cut, _ = line.partition("…")
+        if start:
+            assert any(real.startswith(start) if cut else real == line for real in rest), line
+
+
+@pytest.mark.parametrize("kind", ["link", "demand"])
+def test_the_tutorial_shows_its_workbook_as_it_is(kind):
+    table = re.search(rf"The sheet \*\*{kind}s\*\*.*\n\n((?:\|.*\n)+)", TUTORIAL.read_text())[1]
+    header, _, *rows = [[cell.strip().lower() for cell in row.split("|")[1:-1]] for row in table.splitlines()]
+    columns = columns_of(netwright.read("example:ore-line"), kind)
+    assert dict(zip(header, map(list, zip(*rows, strict=True)), strict=True)) == {
+        name: ["" if value is None else str(value).lower() for value in values]
+        for name, values in columns.items()
+    }
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(), flags=re.MULTILINE | re.DOTALL)
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def test_every_link_between_the_pages_leads_somewhere():
-    for page in PAGES:
-        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+    broken = []
+    for page in {*PAGES, *ROOT.glob("*.md")}:
+        for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page)):
+            path, _, anchor = link.partition("#")
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.relative_to(ROOT)} links to {link}")
+    assert not broken, "\n".join(broken)

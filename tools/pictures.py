@@ -8,6 +8,7 @@ import sys
 from functools import partial
 
 from tools.studio import open_studio
+from tools.tutorial_pictures import tutorial
 
 
 def plan_on_its_map(problem, example, params, studio):
@@ -31,6 +32,7 @@ def build_contracts(studio):
 
 # Each subject is a function that takes the studio, and saves one picture or several.
 SUBJECTS = {
+    "tutorial": tutorial,
     "build-schedule": build_schedule,
     "build-contracts": build_contracts,
     "hazmat": partial(plan_on_its_map, "hazmat", "river-city", {}),
