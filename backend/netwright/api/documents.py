@@ -25,7 +25,7 @@ class MessageParts(BaseModel):
 
 class Warnings(BaseModel):
     warnings: list[str]
-    warning_parts: list[MessageParts] = []
+    warning_parts: list[MessageParts]
 
 
 class PlanBrief(BaseModel):
@@ -132,6 +132,7 @@ class SweepRun(BaseModel):
     job: str
     state: State
     error: str | None
+    error_parts: MessageParts | None
     plan: PlanBrief | None
     figures: dict[str, Any]
 

@@ -14,6 +14,7 @@ from netwright.graph import networks
 from netwright.graph.layout import Attachment
 from netwright.graph.pull import pull_whole
 from netwright.planning import catalogue, edits
+from netwright_solvers.core.errors import with_parts
 from netwright_solvers.core.parameters import Parameters
 from netwright_solvers.core.tables import Kind
 
@@ -82,13 +83,13 @@ def get_network(path: ByName, query: Recheck) -> dict[str, Any]:
 @api.patch("/networks/<name>", responses={200: documents.Warnings})
 def set_params(path: ByName, body: Params) -> dict[str, Any]:
     """Change the default parameters"""
-    return {"warnings": edits.revise(database(), path.name, params=body.params)}
+    return with_parts(edits.revise(database(), path.name, params=body.params))
 
 
 @api.delete("/networks/<name>", responses={200: documents.Warnings})
 def delete_network(path: ByName) -> dict[str, Any]:
     """Delete a network with its plans, jobs and schedules"""
-    return {"warnings": catalogue.delete_network(database(), path.name)}
+    return with_parts(catalogue.delete_network(database(), path.name))
 
 
 @api.get("/networks/<name>/graph", responses={200: documents.Graph})
@@ -112,13 +113,13 @@ def export_network(path: ByName, query: Export) -> Response:
 @api.patch("/networks/<name>/attributes", responses={200: documents.Warnings})
 def set_attributes(path: ByName, body: Edit) -> dict[str, Any]:
     """Edit one node, link or demand"""
-    return {"warnings": edits.set_attributes(database(), path.name, body.kind, body.id, body.values)}
+    return with_parts(edits.set_attributes(database(), path.name, body.kind, body.id, body.values))
 
 
 @api.patch("/networks/<name>/pins", responses={200: documents.Warnings})
 def set_pins(path: ByName, body: Pins) -> dict[str, Any]:
     """Set or lift pins, which hold for every later plan"""
-    return {"warnings": edits.set_pins(database(), path.name, body.problem, body.pins)}
+    return with_parts(edits.set_pins(database(), path.name, body.problem, body.pins))
 
 
 @api.put("/networks/<name>/attachment", responses={201: documents.Attached})
@@ -129,4 +130,4 @@ def attach_network(path: ByName, body: Attach) -> tuple[dict[str, Any], int]:
         database(), path.name, attachment, units=body.units, replace=body.replace
     )
     record = database().read(lambda tx: networks.find(tx, path.name))
-    return catalogue.describe_network(database(), record) | {"warnings": list(network.warnings)}, 201
+    return catalogue.describe_network(database(), record) | with_parts(network.warnings), 201

@@ -9,7 +9,7 @@ from netwright.cli.groups import pairs
 from netwright.cli.output import Json, out, print_json, printable, warn
 from netwright.cli.reading import Reading, Sources, progress_bar
 from netwright.cli.stored import NetworkName, connect
-from netwright_solvers.core.errors import count
+from netwright_solvers.core.errors import count, with_parts
 
 Replace = Annotated[
     bool,
@@ -26,10 +26,10 @@ def import_(
     report = reading.report(sources)
     document = {"name": name, **report.to_dict()}
     with connect() as database, progress_bar() as bar:
-        document["warnings"] += import_network(
+        warnings = import_network(
             database, name, report.network, replace=replace, advance=lambda done: bar("Storing", done)
         )
-    _conclude("Imported", document, as_json)
+    _conclude("Imported", document | with_parts(document["warnings"] + warnings), as_json)
 
 
 def attach(

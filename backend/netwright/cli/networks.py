@@ -13,7 +13,7 @@ from netwright.cli.reading import Reading
 from netwright.cli.solving import Rules, with_rules
 from netwright.cli.stored import NetworkName, connect
 from netwright.cli.writing import OutputFormat, write_file
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.errors import InputError, with_parts
 
 app = typer.Typer(help="List, show, update, export and delete stored networks.", no_args_is_help=True)
 
@@ -53,7 +53,7 @@ def show(name: NetworkName, problem: Wanted = None, as_json: Json = False) -> No
     with connect() as database:
         pulled = pull_whole(database, name)
         document = describe_network(database, pulled.record) | Report(pulled.network, []).to_dict()
-    document["warnings"] += misspelt_pins(pulled.network)
+    document |= with_parts(document["warnings"] + misspelt_pins(pulled.network))
     if not as_json:
         out.print(printable(f"{name}: {document['about']}" if document["about"] else name))
     print_report(document, problem, as_json=as_json)
@@ -91,18 +91,19 @@ def update(
 
     params = {key: parameter_value("--set", key, text) for key, text in pairs("--set", set_).items()}
     params = with_rules(params, rule)
-    if not (reading.demands or reading.nodes or params):
+    files = reading.demands or reading.nodes
+    if not (files or params):
         raise InputError("Give --demands FILE, --nodes FILE, --set KEY=VALUE or --rule RULE.")
     with connect() as database:
         warnings = edits.revise(
             database,
             name,
-            (lambda network: reading.read_into(network, replace=not add))
-            if reading.demands or reading.nodes
-            else None,
+            (lambda network: reading.read_into(network, replace=not add)) if files else None,
             params,
             add_rules=add,
         )
+    if not files and reading.arguments() != Reading().arguments():
+        warnings.append("The options for reading were not used, as there is no --demands or --nodes to read.")
     _done(f"Updated {name}.", warnings, as_json)
 
 
@@ -148,6 +149,6 @@ def _cautions(plan: dict[str, Any]) -> str:
 def _done(message: str, warnings: list[str], as_json: bool) -> None:
     warn(*warnings)
     if as_json:
-        print_json({"warnings": warnings})
+        print_json(with_parts(warnings))
     else:
         out.print(message)

@@ -119,7 +119,9 @@ def export(
     id_: PlanId,
     path: Annotated[
         Path,
-        typer.Argument(metavar="PATH", help="A folder, or a .csv, .xlsx, .geojson, .graphml, .zip or .ics."),
+        typer.Argument(
+            metavar="PATH", help="A folder, or a .csv, .xlsx, .geojson, .graphml, .zip, .json, .ics or .xml."
+        ),
     ],
     format_: OutputFormat = None,
     as_json: Json = False,

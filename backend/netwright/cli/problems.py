@@ -14,7 +14,7 @@ def problems(
     name: Annotated[str | None, typer.Argument(metavar="[PROBLEM]", help="Show only this one.")] = None,
     as_json: Json = False,
 ) -> None:
-    """List the problems, with their attributes, parameters, decisions and methods."""
+    """List the problems, with their attributes, parameters, decisions, states and methods."""
     from netwright_solvers.core import registry
 
     chosen = [registry.problem_named(name)] if name else registry.problems()
@@ -40,6 +40,7 @@ def _describe(problem: "Problem") -> None:
         ("decision", "can be pinned", "meaning"): [
             (f"{item.kind}.{item.name}", "yes" if item.pin else "", item.about) for item in problem.decisions
         ],
+        ("state for rules", "meaning"): [(state.name, state.about) for state in problem.states],
         ("method", "kind", "meaning"): [
             (key, ("exact" if item.exact else "heuristic") + ", published" * item.published, item.about)
             for key, item in problem.methods.items()

@@ -9,7 +9,7 @@ import numpy as np
 from netwright.formats.context import Context
 from netwright.formats.exact import type_of
 from netwright.formats.tables.sheet import Sheet
-from netwright_solvers.core.errors import InputError, Message, parts_of
+from netwright_solvers.core.errors import InputError, Message, parts_of, with_parts
 from netwright_solvers.core.inputs import matrix_names
 from netwright_solvers.core.near_misses import near_misses
 from netwright_solvers.core.network import Network
@@ -34,17 +34,14 @@ class Report:
         likely = [
             p for p in problems() if all(lack["parameter"] for lack in states[p.name].get("lack_parts", ()))
         ]
-        warnings = list(
-            dict.fromkeys([*network.warnings, *(w for p in likely for w in near_misses(p, network))])
-        )
+        doubts = (warning for problem in likely for warning in near_misses(problem, network))
         return {
             "nodes": len(network.nodes),
             "links": len(network.links),
             "demands": len(network.demands),
             "one_way_links": int(network.links.directed.sum()),
             "components": components(network),
-            "warnings": warnings,
-            "warning_parts": [parts_of(warning) for warning in warnings],
+            **with_parts([*network.warnings, *doubts]),
             "matrices": matrix_names(network),
             "attributes": {kind: list(network[kind].columns) for kind in KINDS},
             "units": network.units,

@@ -1,6 +1,7 @@
 """Job records. A server holds a running job by a claim, whose lease it must keep renewing."""
 
 import secrets
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 from typing import Any, Literal
 
@@ -18,7 +19,7 @@ LEASE_SECONDS = 15
 
 
 class Job(Record):
-    AS_JSON = ("request", "history", "changed", "sweep_value")
+    AS_JSON = ("request", "history", "changed", "sweep_value", "reason_parts", "error_parts")
 
     id: str
     state: State = "queued"
@@ -41,10 +42,12 @@ class Job(Record):
     plan: str | None = None
     outcome: Outcome | None = Field(None, description="What became of a job that ended without an error.")
     reason: str | None = Field(None, description="Why, in words.")
+    reason_parts: dict[str, Any] | None = Field(None, description="Its MessageParts, if it has any.")
     changed: dict[str, list[str]] | None = Field(
         None, description="The links, nodes and demands on which a schedule's new plan differs from the old."
     )
     error: str | None = None
+    error_parts: dict[str, Any] | None = Field(None, description="Its MessageParts, if it has any.")
     sweep: str | None = None
     sweep_over: str | None = None
     sweep_value: Any = None
@@ -54,6 +57,15 @@ class Job(Record):
     claim: str | None = Field(None, exclude=True)
     notice_due: datetime | None = Field(None, exclude=True)
     notice_attempts: int = Field(0, exclude=True)
+
+    @classmethod
+    def as_properties(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        parts = {
+            f"{key}_parts": text.parts if isinstance(text, Message) else None
+            for key, text in values.items()
+            if key in ("reason", "error")
+        }
+        return super().as_properties({**values, **parts})
 
     @property
     def ended(self) -> bool:

@@ -15,7 +15,7 @@ from netwright.jobs.cluster import Cluster
 from netwright.jobs.reoptimise import after_run, reoptimise
 from netwright.planning.request import Request
 from netwright.planning.run import prepare, record, start_for
-from netwright_solvers.core.errors import InputError, NetwrightError, NotFoundError, SolverError
+from netwright_solvers.core.errors import InputError, NetwrightError, NotFoundError, SolverError, joined
 
 log = logging.getLogger(__name__)
 
@@ -141,7 +141,8 @@ def _run_to_an_end(attempt: Attempt) -> None:
             raise
         if not ours:
             log.exception("Job %s failed", job.id)
-        message = str(error) if ours else f"Netwright failed: {error!r}. {LOOK}"
+        faults = error.faults if isinstance(error, InputError) else [str(error)]
+        message = joined(*faults) if ours else f"Netwright failed: {error!r}. {LOOK}"
         attempt.finish(lambda tx, _: after_run(tx, job, {"error": message}), "failed")
 
 

@@ -5,7 +5,7 @@ from math import fsum
 from netwright import formats
 from netwright.graph.schedules import Schedule
 from netwright.planning.catalogue import LEAST_SHARE
-from netwright_solvers.core.errors import InputError, count
+from netwright_solvers.core.errors import InputError, Message, count
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.values import NUMBER, figure
 
@@ -27,10 +27,13 @@ def with_file_demands(schedule: Schedule, network: Network) -> Network:
         new < old * LEAST_SHARE or 0 < new_volume < old_volume * LEAST_VOLUME_SHARE
     ):
         raise InputError(
-            f"The schedule's file has {count(new, 'demand')} with a volume of {figure(new_volume)}, where the network "
-            f"has {old:,} with {figure(old_volume)}, so the stored demands and the published plan stay. If that is "
-            f"right, load it once with `netwright networks update {schedule.network} --demands FILE`, or add the "
-            "schedule with --allow-shrink."
+            Message(
+                f"The schedule's file has {count(new, 'demand')} with a volume of {figure(new_volume)}, where the "
+                f"network has {old:,} with {figure(old_volume)}, so the stored demands and the published plan stay.",
+                advice="If that is right, load the file once by hand.",
+                command=f"That is `netwright networks update {schedule.network} --demands FILE`; or add the schedule "
+                "with --allow-shrink.",
+            )
         )
     return fed
 

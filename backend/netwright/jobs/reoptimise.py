@@ -21,7 +21,7 @@ from netwright.planning.edits import revise
 from netwright.planning.request import Request
 from netwright.planning.run import Prepared, prepare, published_for, record
 from netwright.planning.staleness import checked, missing_warning
-from netwright_solvers.core.errors import InputError, NotFoundError
+from netwright_solvers.core.errors import InputError, Message, NotFoundError, joined
 from netwright_solvers.core.inputs import check_inputs
 from netwright_solvers.core.plan import Plan, Status, relative_gap
 from netwright_solvers.core.registry import problem_named
@@ -55,9 +55,7 @@ def reoptimise(attempt: Attempt) -> None:
         values = run.conclude(tx, cancelled)
         if not cancelled:
             values = _written_back(tx, job, prepared, current, values)
-        return after_run(
-            tx, job, values | {"reason": " ".join(filter(None, (values["reason"], *prepared.cautions)))}
-        )
+        return after_run(tx, job, values | {"reason": joined(values["reason"], *prepared.cautions)})
 
     attempt.finish(conclude)
 
@@ -75,8 +73,11 @@ def _load_file(database: Database, schedule: Schedule, request: Request) -> None
 def _refuse_no_traffic(prepared: Prepared, current: StoredPlan) -> None:
     if has_no_traffic(prepared.case.inputs.network):
         raise InputError(
-            f"No demand with any volume is left, so the published plan {current.id} stays. Load the demands again; "
-            f"or, if there really are none, plan once by hand: netwright plan {current.problem} {current.network}"
+            Message(
+                f"No demand with any volume is left, so the published plan {current.id} stays.",
+                advice="Load the demands again; or, if there really are none, plan once by hand.",
+                command=f"That is: netwright plan {current.problem} {current.network}",
+            )
         )
 
 
@@ -90,7 +91,7 @@ def _written_back(
     if not now or now.id != current.id:
         return values
     if not prepared.request.publish:
-        return values | {"reason": f"{values['reason']} {missing_warning(current)}"}
+        return values | {"reason": joined(values["reason"], missing_warning(current))}
     pulled = pull(tx, networks.find(tx, current.network))
     changed = {f"{kind}s": ids for kind, ids in missing_from(tx, pulled, current).items()}
     publish(tx, pulled, replace(current, stale=now.stale), by=job.submitted_by)
@@ -189,7 +190,7 @@ class _Run:
             return values | {"reason": why, "changed": changed}
         if self.prepared.request.publish:
             obstacle = plans.find(tx, values["plan"], decisions=False).warnings[-1]
-            return values | {"reason": f"{why} {obstacle}"}
+            return values | {"reason": joined(why, obstacle)}
         return values | {"reason": f"{why} This schedule only proposes.", "changed": changed}
 
     def _keep(self, tx: Tx, current: StoredPlan, old: Plan, why: str) -> dict[str, Any]:

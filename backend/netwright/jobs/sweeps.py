@@ -75,7 +75,10 @@ def submit_sweep(database: Database, sweep: SweepRequest, *, by: str) -> str:
         values = matrix_names(pulled.network)
     if not 0 < len(values) <= MOST_VALUES:
         raise InputError(
-            f"A sweep needs 1 to {MOST_VALUES:,} values, as in --over {sweep.over}=1,2,3; it has {len(values):,}."
+            Message(
+                f"A sweep needs 1 to {MOST_VALUES:,} values; it has {len(values):,}.",
+                command=f"Try --over {sweep.over}=1,2,3.",
+            )
         )
 
     id_, new = new_id(), []
@@ -100,7 +103,7 @@ def describe_sweep(database: Database, id_: str) -> dict[str, Any]:
     first, runs = found[0], []
     for job in found:
         run = {"value": job.sweep_value, "job": job.id, "state": job.state, "error": job.error}
-        run |= {"plan": None, "figures": {}}
+        run |= {"error_parts": job.error_parts, "plan": None, "figures": {}}
         with suppress(NotFoundError):
             plan = database.read(partial(plans.find, id_=job.plan or "", decisions=False))
             figures = {key: plan.summary.get(key) for key in problem_named(plan.problem).figures}

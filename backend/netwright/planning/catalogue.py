@@ -43,7 +43,7 @@ def import_network(
     """All or nothing. Gives the warnings."""
     check_storable(network)
     large = rows_in(network) > staging.LARGE
-    new = large and name not in {record.name for record in database.read(networks.every)}
+    new = large and name not in database.read(networks.names)
     stage = staging.Stage(database, name, network) if new else None
 
     def work(tx: Tx) -> list[str]:

@@ -13,7 +13,7 @@ from netwright.graph.pull import Pulled, pull, pull_whole
 from netwright.graph.transactions import Tx
 from netwright.planning.request import Request
 from netwright.planning.staleness import checked, fingerprint_now
-from netwright_solvers.core.errors import InputError, Message, listing
+from netwright_solvers.core.errors import InputError, Message, joined, listing
 from netwright_solvers.core.inputs import pick_demands
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.parameters import DemandParameters
@@ -79,13 +79,13 @@ def publish_plan(database: Database, id_: str, *, by: str, force: bool = False) 
         broken = _renumbered(tx, plan) or _broken(plan, request, pulled, selected)
         if broken and not force:
             raise InputError(
-                f"Plan {id_} does not hold on today's data. {broken}",
+                joined(f"Plan {id_} does not hold on today's data.", broken),
                 Message("Plan again.", command="Or publish it with --force."),
             )
         lost = _lost(plan, pulled)
         holds = f"It acts on {listing(lost)}, which the network no longer has; its other" if lost else "Its"
-        warning = (
-            f"This plan is stale: its figures are out of date. {broken or f'{holds} decisions still hold.'}"
+        warning = joined(
+            "This plan is stale: its figures are out of date.", broken or f"{holds} decisions still hold."
         )
         return publish(tx, pulled, replace(plan, stale=True, warnings=(*plan.warnings, warning)), by=by)
 
@@ -115,7 +115,7 @@ def _broken(plan: StoredPlan, request: Request, pulled: Pulled, selected: set[st
         case = Case.of(problem_named(plan.problem), request.applied_to(pulled, selected), request.params)
         return case.replay(case.chosen_in(plan), plan.method).explanation
     except InputError as error:
-        return str(error)
+        return joined(*error.faults)
 
 
 def delete_plan(database: Database, id_: str, *, withdraw_it: bool = False) -> None:

@@ -14,7 +14,10 @@ def has_periods(request: Request) -> bool:
     timed = "as_of" in problem_named(request.problem).parameters.model_fields
     if request.hold_started and not timed:
         raise InputError(
-            f"--hold-started keeps the starts before as_of, and {request.problem} has none; leave it out."
+            Message(
+                f"holding started work keeps the starts before as_of, and {request.problem} has none; leave it out.",
+                option="--hold-started",
+            )
         )
     return timed
 

@@ -11,6 +11,10 @@ export interface MessageParts extends Record<"option" | "fact" | "detail" | "adv
 }
 export type Message = MessageParts | string;
 
+export interface Warned {
+  warning_parts: MessageParts[];
+}
+
 export interface Row extends Values {
   id: string;
 }
@@ -46,7 +50,7 @@ export interface Request {
   publish?: boolean;
 }
 
-export interface PlanBrief {
+export interface PlanBrief extends Warned {
   id: string;
   network: string;
   problem: string;
@@ -60,7 +64,6 @@ export interface PlanBrief {
   headline: string | null;
   explanation: string | null;
   params: Values;
-  warning_parts: MessageParts[];
   created: string;
   published: boolean;
   published_at: string | null;
@@ -151,7 +154,9 @@ export interface Job {
   plan: string | null;
   outcome: "published" | "stored" | "kept" | "skipped" | "infeasible" | "unknown" | null;
   reason: string | null;
+  reason_parts: MessageParts | null;
   error: string | null;
+  error_parts: MessageParts | null;
   changed: ByKind<string[]> | null;
   sweep: string | null;
 }
@@ -161,6 +166,7 @@ export interface SweepRun {
   job: string;
   state: State;
   error: string | null;
+  error_parts: MessageParts | null;
   plan: PlanBrief | null;
   figures: Values;
 }
@@ -199,10 +205,9 @@ export interface ReadColumn {
   missing: number;
   samples: string[];
 }
-export interface Report extends ByKind<number> {
+export interface Report extends ByKind<number>, Warned {
   one_way_links: number;
   components: number;
-  warning_parts: MessageParts[];
   units: Record<string, string>;
   files: (Values & { columns?: ReadColumn[] })[];
   problems: Readiness;

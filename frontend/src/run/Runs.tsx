@@ -2,15 +2,18 @@
 
 import { url } from "../api/client";
 import { KINDS, type Job } from "../api/types";
-import { count, moment } from "../lib/format";
+import { count, moment, worded } from "../lib/format";
 import { JobBadge } from "../plan/status";
 import { Table } from "../ui/Table";
 
-function whatItDid({ error, reason, changed }: Job): string {
+function whatItDid({ error, error_parts, reason, reason_parts, changed }: Job): string {
   const counts = KINDS.flatMap((kind) =>
     changed?.[`${kind}s`]?.length ? [count(changed[`${kind}s`].length, kind)] : [],
   );
-  return (error ?? reason ?? "") + (counts.length ? ` Decided differently: ${counts.join(", ")}.` : "");
+  return (
+    worded(error_parts ?? error ?? reason_parts ?? reason ?? "") +
+    (counts.length ? ` Decided differently: ${counts.join(", ")}.` : "")
+  );
 }
 
 export function Runs({ jobs }: { jobs: Job[] }) {

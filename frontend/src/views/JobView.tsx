@@ -4,7 +4,7 @@ import { useEffect, useRef } from "preact/hooks";
 import { call, url } from "../api/client";
 import { useAction, useSession } from "../api/hooks";
 import { Progress } from "../charts/Progress";
-import { duration, moment, NOTHING, percent, text } from "../lib/format";
+import { duration, moment, NOTHING, percent, text, worded } from "../lib/format";
 import { navigate } from "../lib/router";
 import { JobBadge } from "../plan/status";
 import { useJob } from "../run/job";
@@ -61,10 +61,10 @@ export function JobView({ id }: { id: string }) {
             </a>
           }
         >
-          {job.error}
+          {worded(job.error_parts ?? job.error)}
         </Notice>
       )}
-      <Messages mood="info" messages={job.reason ? [job.reason] : []} />
+      <Messages mood="info" messages={job.reason ? [job.reason_parts ?? job.reason] : []} />
       {job.state === "queued" && (
         <Notice>Waiting for a free worker. You can leave this page; the run is under History.</Notice>
       )}

@@ -6,7 +6,7 @@ import { useAction, useGet, useSession } from "../api/hooks";
 import type { Graph, Plan, PlanBrief, Sweep, SweepRun } from "../api/types";
 import { Columns } from "../charts/Columns";
 import type { Subject } from "../drawings/drawing";
-import { capital, count, label, moment, text } from "../lib/format";
+import { capital, count, label, moment, text, worded } from "../lib/format";
 import { Drawn } from "../plan/Drawn";
 import { figureName, figureUnit, objectiveName, objectiveUnit } from "../plan/figures";
 import { headline, JobBadge, quality } from "../plan/status";
@@ -121,8 +121,9 @@ export function SweepView({ id }: { id: string }) {
         </>
       ) : (
         <Notice mood={current.error ? "bad" : "info"}>
-          {current.error ??
-            `${words}: ${current.state === "cancelled" ? "cancelled before it had a plan" : "its plan will show here when it is ready"}.`}
+          {current.error
+            ? worded(current.error_parts ?? current.error)
+            : `${words}: ${current.state === "cancelled" ? "cancelled before it had a plan" : "its plan will show here when it is ready"}.`}
         </Notice>
       )}
       <Card flush>

@@ -41,6 +41,24 @@ def parts_of(message: str) -> dict[str, Any]:
     return dict((message if isinstance(message, Message) else Message(message)).parts)
 
 
+def with_parts(warnings: Iterable[str]) -> dict[str, list[Any]]:
+    """Warnings as JSON gives them, each once: whole, and taken apart."""
+    distinct = list(dict.fromkeys(warnings))
+    return {"warnings": distinct, "warning_parts": [parts_of(warning) for warning in distinct]}
+
+
+def joined(*messages: str | None) -> str:
+    """Several messages as one, which ends with their ways out on the command line."""
+    given = [message for message in messages if message]
+    if len(given) == 1:
+        return given[0]
+    parts = [parts_of(message) for message in given]
+    return Message(
+        " ".join(Message(**item | {"command": ""}) for item in parts),
+        command=" ".join(dict.fromkeys(item["command"] for item in parts if item["command"])),
+    )
+
+
 def located(place: str, message: str) -> Message:
     """The message, with the place that it is about in front."""
     parts = parts_of(message)

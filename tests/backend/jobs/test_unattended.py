@@ -25,7 +25,9 @@ def test_a_run_writes_back_decisions_that_a_reload_wiped(
 def test_a_schedule_that_only_proposes_reports_missing_decisions(database, stored, cypher, published):
     plan = plan_here(database, "hazmat", stored)
     cypher("MATCH (:Node {network: $name})-[l:LINK {id: 'town'}]->() SET l.hazmat_open = true")
-    assert "missing from the graph" in scheduled(database, "hazmat", stored, publish=False)().reason
+    job = scheduled(database, "hazmat", stored, publish=False)()
+    assert "missing from the graph" in job.reason
+    assert job.reason == f"{job.reason_parts['fact']} To write them back: netwright plans publish {plan.id}"
     assert published() == ([], [plan.id])
 
 
@@ -53,6 +55,7 @@ def test_a_file_that_has_lost_its_demands_changes_nothing(database, store, store
         file.write_text(text)
         job = run_once()
         assert (job.state, error in job.error, published()) == ("failed", True, (["town"], [plan]))
+        assert "--" not in (job.error_parts["fact"] if job.error_parts else job.error)
         assert sorted(store.get_network(stored).demands.column("volume")) == [5, 5, 20]
     file.write_text(HEADER + "b,d,5\na,c,20\na,b,5\n")
     assert run_once().outcome == "skipped"

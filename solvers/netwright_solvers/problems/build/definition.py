@@ -103,7 +103,11 @@ class BuildParameters(DemandParameters):
                 "scenarios are sets of demands, so they do not go with source and sink. Leave those out"
             )
         if self.npv and self.value is None and not self.carries_demands:
-            raise ValueError("npv needs value, which is what a unit of flow is worth. Try --set value=…")
+            raise ValueError(
+                Message(
+                    "npv needs value, which is what a unit of flow is worth.", command="Try --set value=…"
+                )
+            )
         return self
 
     @field_validator("start_date", mode="before")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netwright_solvers.core.decimals import scale
-from netwright_solvers.core.errors import choices
+from netwright_solvers.core.errors import Message, choices
 from netwright_solvers.core.inputs import Inputs
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.tables import Flags, Floats, Ints
@@ -116,7 +116,10 @@ def _costs(inputs: Inputs[EquipmentParameters]) -> Floats:
     rate = [0.0, *(usual if item.cost_per_length is None else item.cost_per_length for item in types)]
     length = inputs.numbers("link", "length")
     if any(rate):
-        text = "it has no length, which cost_per_length needs; fill it in, or try --map link.length=COLUMN."
+        text: str = Message(
+            "it has no length, which cost_per_length needs; fill it in.",
+            command="Or try --map link.length=COLUMN.",
+        )
         inputs.fault("link", np.flatnonzero(np.isnan(length)).tolist(), text)
         text = "its length is above 1e15; use a larger unit."
         inputs.fault("link", np.flatnonzero(length > 1e15).tolist(), text)
