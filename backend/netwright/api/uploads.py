@@ -15,36 +15,12 @@ from pydantic import Field
 from netwright import formats
 from netwright.api import documents
 from netwright.api.context import ByName, database, resource
+from netwright.formats.context import ReadOptions
 from netwright.planning import catalogue, edits
-from netwright_solvers.core.errors import InputError, Message, parts_of
+from netwright_solvers.core.errors import InputError, Message, parts_of, with_parts
 from netwright_solvers.core.parameters import Parameters
 
 api = resource("uploads")
-
-
-class ReadOptions(Parameters):
-    """As the options of `netwright import`. The first three are keyed KIND.ATTRIBUTE."""
-
-    mapping: dict[str, str] = Field({})
-    defaults: dict[str, Any] = Field({})
-    units: dict[str, str] = Field({})
-    format: str | None = None
-    directed: bool | None = None
-    complete: bool = False
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    header: bool | None = None
-    day_first: bool | None = None
-    layer: str | None = None
-    crs: str | None = None
-    split: bool = False
-    snap: float | None = Field(None, description="Metres.")
-    population_column: str | None = None
-    within: float | None = Field(None, description="Metres.")
-    accident_rate: float | None = Field(None, description="For each kilometre.")
-    keep_restrictions: bool = False
 
 
 class Data(Parameters):
@@ -76,11 +52,8 @@ def inspect(form: Upload) -> Any:
 def import_network(path: ByName, query: Replace, form: Upload) -> tuple[dict[str, Any], int]:
     """Store a network, all or nothing"""
     report, document = _read(form)
-    for name, more in _warnings(
-        catalogue.import_network(database(), path.name, report.network, replace=query.replace)
-    ).items():
-        document[name] += more
-    return document | {"name": path.name}, 201
+    warnings = catalogue.import_network(database(), path.name, report.network, replace=query.replace)
+    return document | with_parts(document["warnings"] + warnings) | {"name": path.name}, 201
 
 
 @api.post("/networks/<name>/data", responses={200: documents.Warnings})
@@ -91,11 +64,7 @@ def upload_data(path: ByName, query: Add, form: Data) -> dict[str, Any]:
     with _scratch() as folder:
         options = _options(form, folder) | {"replace": not query.add}
         warnings = edits.revise(database(), path.name, lambda network: formats.read_into(network, **options))
-        return _warnings([_hide_in_parts(folder, warning) for warning in warnings])
-
-
-def _warnings(warnings: list[str]) -> dict[str, list[Any]]:
-    return {"warnings": warnings, "warning_parts": [parts_of(warning) for warning in warnings]}
+        return with_parts(_hide_in_parts(folder, warning) for warning in warnings)
 
 
 def _read(form: Upload) -> tuple[formats.Report, dict[str, Any]]:
@@ -109,7 +78,9 @@ def _read(form: Upload) -> tuple[formats.Report, dict[str, Any]]:
             **_options(form, folder),
             population=_source(form.population, folder / "population"),
         )
-        return report, json.loads(_hide(folder, json.dumps(report.to_dict())))
+        document = report.to_dict()
+        warnings = with_parts(_hide_in_parts(folder, warning) for warning in document["warnings"])
+        return report, json.loads(_hide(folder, json.dumps(document))) | warnings
 
 
 def _options(form: Data, folder: Path) -> dict[str, Any]:

@@ -4,24 +4,26 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from pydantic import Field
+
 from netwright_solvers.core.errors import InputError, located
 from netwright_solvers.core.network import attribute_key
+from netwright_solvers.core.parameters import Parameters
 from netwright_solvers.core.tables import Kind
 
 Progress = Callable[[str, float], None]
 """Told the name of the step, and how much of it is done, from 0 to 1."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """How to read. `mapping`, `defaults` and `units` are keyed by `KIND.ATTRIBUTE`."""
+class ReadOptions(Parameters):
+    """As the options of `netwright import`. The first three are keyed KIND.ATTRIBUTE."""
 
+    mapping: dict[str, str] = Field({})
+    defaults: dict[str, Any] = Field({})
+    units: dict[str, str] = Field({})
     format: str | None = None
     directed: bool | None = None
     complete: bool = False
-    mapping: Mapping[str, str] | None = None
-    defaults: Mapping[str, Any] | None = None
-    units: Mapping[str, str] | None = None
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
@@ -31,12 +33,17 @@ class Options:
     layer: str | None = None
     crs: str | None = None
     split: bool = False
-    snap: float | None = None
-    population: Any = None
+    snap: float | None = Field(None, description="Metres.")
     population_column: str | None = None
-    within: float | None = None
-    accident_rate: float | None = None
+    within: float | None = Field(None, description="Metres.")
+    accident_rate: float | None = Field(None, description="For each kilometre.")
     keep_restrictions: bool = False
+
+
+class Options(ReadOptions):
+    """With those that JSON cannot hold."""
+
+    population: Any = None
     progress: Progress | None = None
 
 

@@ -6,7 +6,8 @@ from os import PathLike, fspath
 from typing import Any
 
 from netwright.formats.assembly import finish
-from netwright.formats.context import Context, Options, of_kind
+from netwright.formats.context import Context, Options
+from netwright.formats.readers import wkt
 from netwright.formats.report import Report
 from netwright.formats.sources import detection
 from netwright.formats.sources.bundles import Source, sheets_from
@@ -15,7 +16,7 @@ from netwright.formats.tables.kinds import settle_kinds
 from netwright.formats.tables.sheet import Sheet
 from netwright_solvers.core.coordinates import system_named
 from netwright_solvers.core.errors import InputError, Message, count, listing
-from netwright_solvers.core.network import Network, columns_of
+from netwright_solvers.core.network import Network, attribute_key, columns_of
 from netwright_solvers.core.tables import KINDS
 from netwright_solvers.core.values import NON_NEGATIVE, POSITIVE, PROBABILITY
 
@@ -64,6 +65,7 @@ def _read(sources: list[Source], nodes: Source | None, demands: Source | None, c
         )
     if _given(nodes):
         sheets += sheets_from(nodes, "node", context)
+    sheets += wkt.nodes_of_lines(sheets, context)
     _warn_of_idle_options(context)
     report = finish(sheets, [], context)
     if not len(report.network.nodes):
@@ -89,7 +91,7 @@ def read_into(
     """
     context = _context(options)
     given = context.options
-    if any(getattr(given, name) is not getattr(Options, name) for name in ON_LINKS):
+    if any(getattr(given, name) is not Options.model_fields[name].default for name in ON_LINKS):
         raise InputError(
             "The options for direction, joining, linking every pair and risk change links; import the network again."
         )
@@ -105,7 +107,8 @@ def read_into(
 
 
 def _context(given: dict[str, Any]) -> Context:
-    options = Options(**given)
+    given = given | {"crs": given.get("crs") and str(given["crs"])}  # It may be one of pyproj's.
+    options = Options.check({name: value for name, value in given.items() if value is not None})
     if options.decimal is not None:
         mark = {"point": ".", "dot": ".", "comma": ","}.get(options.decimal.lower(), options.decimal)
         if mark not in (".", ","):
@@ -114,34 +117,31 @@ def _context(given: dict[str, Any]) -> Context:
                     f'the decimal mark is "{options.decimal}"; it must be "." or ",".', option="--decimal"
                 )
             )
-        options = dataclasses.replace(options, decimal=mark)
+        options = options.model_copy(update={"decimal": mark})
     if options.format:
         automatic = options.format in ("auto", "folder", "gmns")
-        options = dataclasses.replace(
-            options, format=None if automatic else detection.format_named(options.format)
+        options = options.model_copy(
+            update={"format": None if automatic else detection.format_named(options.format)}
         )
-    for keyed in (options.mapping, options.defaults, options.units):
-        of_kind(keyed, "link")
-    return Context(_with_checked_geography(options))
+    for key in (*options.mapping, *options.defaults, *options.units):
+        attribute_key(key)
+    _check_geography(options)
+    return Context(options)
 
 
-def _with_checked_geography(options: Options) -> Options:
-    numbers: dict[str, Any] = {}
+def _check_geography(options: Options) -> None:
     for name, type_ in (("snap", NON_NEGATIVE), ("within", POSITIVE), ("accident_rate", PROBABILITY)):
-        [numbers[name]], bad = type_.parse_column([value := getattr(options, name)])
-        if bad or (numbers[name] or 0) > FURTHEST:
-            fact = (
-                type_.complaint(name, value)
-                if bad
-                else f"{name} is {value}; it must be at most {FURTHEST:,} metres."
-            )
-            raise InputError(Message(fact, option=f"--{name.replace('_', '-')}"))
+        value, option = getattr(options, name), f"--{name.replace('_', '-')}"
+        if type_.parse_column([value])[1]:
+            raise InputError(Message(type_.complaint(name, value), option=option))
+        if (value or 0) > FURTHEST:
+            fact = f"{name} is {value}; it must be at most {FURTHEST:,} metres."
+            raise InputError(Message(fact, option=option))
     if (options.population is None) != (options.within is None):
         fact = "A population and the distance within which an accident reaches people go together."
         raise InputError(Message(fact, command="Give both --population FILE and --within METRES."))
-    if crs := options.crs and str(options.crs):
-        system_named(crs)
-    return dataclasses.replace(options, crs=crs, **numbers)
+    if options.crs:
+        system_named(options.crs)
 
 
 def _warn_of_idle_options(context: Context) -> None:

@@ -138,6 +138,13 @@ def test_a_stored_network_can_be_edited_and_given_new_demands(api, stored):
     )
 
 
+def test_each_warning_of_an_import_comes_once_and_with_its_parts(api, name):
+    reply = api.upload(
+        "PUT", f"networks/{name}", files={"roads.csv": "from,to,pin_hazmat_opn\na,b,no\n"}
+    ).json
+    assert (len(reply["warnings"]), len(reply["warning_parts"])) == (1, 1)
+
+
 def test_a_cancel_keeps_the_best_plan_unpublished(api, store, name, published):
     store.import_network(name, hard_roads())
     id_ = api.submit(problem="hazmat", network=name, time_limit=600, workers=1)

@@ -183,12 +183,14 @@ def test_the_pieces_of_a_line_share_its_amounts_and_are_one_project():
         [(100, 0), (100, 9)],
         id=["main", "spur"],
         cost=[80, 5],
+        max_risk=[80, 5],
         capacity=[7, 7],
         candidate=[True, False],
     )
     links = read(frame, split=True).links
     assert links.ids == ["main.1", "main.2", "spur"]
     assert links.columns["cost"] == pytest.approx([20, 60, 5], abs=1e-3)
+    assert links.columns["max_risk"] == links.columns["cost"]
     assert (links.columns["capacity"], links.columns["project"]) == ([7, 7, 7], ["main", "main", None])
 
 
@@ -311,6 +313,33 @@ def test_several_maps_join_by_place_and_not_by_their_made_up_ids():
 def test_postgis_names_the_system_in_each_shape(save):
     network = read(save(f'id,geom\n1,"SRID=25832;LINESTRING({X} {Y},{X} {Y + 1000})"'))
     assert network.links.columns["length"] == pytest.approx([1.0004], abs=1e-4)
+
+
+def test_a_table_that_names_its_ends_is_placed_by_its_lines(save):
+    rows = [
+        "from,to,oneway,WKT",
+        "c,d,no,",
+        f'a,b,-1,"LINESTRING({X} {Y},{X + 300} {Y},{X + 300} {Y + 400})"',
+        f'b,c,no,"LINESTRING({X + 300} {Y + 400},{X + 300} {Y + 900})"',
+    ]
+    table, trips = save("\n".join(rows)), save(f"source_x,source_y,target,volume\n{X},{Y},c,1", "trips.csv")
+    network = read(table, demands=trips, crs=UTM)
+    links, nodes = columns_of(network, "link"), network.nodes
+    assert (links["source"], links["length"][0]) == (["c", "b", "b"], None)
+    assert links["length"][1:] == pytest.approx([0.7, 0.5], abs=1e-3)
+    assert links["geometry"][1].startswith("LINESTRING (9.005")
+    assert nodes.attributes(nodes.row_of["a"])["lon"] == pytest.approx(9)
+    assert columns_of(network, "demand")["source"] == ["a"]
+    assert "length" not in read(table, nodes=save("id,x,y\na,0,0", "nodes.csv")).links.columns
+    assert "not read as a map" in read(save('from,to,wkt\na,b,"LINESTRING(1 2,"')).warnings[0]
+
+
+@pytest.mark.parametrize(("crs", "nodes"), [("EPSG:4326", 3), ("EPSG:3857", 4)])
+def test_lines_meet_at_the_date_line(crs, nodes):
+    lines = [LineString([(179.9, -17), (180, -17)]), LineString([(-180, -17), (-179.9, -17)])]
+    frame = geopandas.GeoDataFrame(geometry=lines, crs=crs)
+    assert len(read(frame).nodes) == nodes
+    assert crs != "EPSG:4326" or len(read(frame[:1], frame[1:]).nodes) == 3
 
 
 def test_openstreetmap_leaves_out_what_is_disused_and_counts_its_limits(save):

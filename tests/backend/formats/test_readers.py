@@ -259,6 +259,7 @@ def test_neo4j_admin_files_have_types_and_id_spaces(save):
     network = read(mines, save("n:ID(Port)\n1\n", "p.csv"), links)
     assert (network.nodes.ids, network.links.columns) == (["Mine:1", "Port:1"], {"sizes": [[4]]})
     assert [network.nodes.columns[name][0] for name in ("zip", "lon", "lat")] == ["12", 6, 5.5]
+    assert read(links, separator="semicolon").links.columns == {"sizes": [[4]]}
 
 
 def test_nested_json_becomes_values_that_a_graph_can_store(sample):

@@ -24,22 +24,25 @@ def find_ends(
     nodes: dict[str, Any],
     node_at: dict[Point, str],
     context: Context,
+    *,
+    degrees: bool,
 ) -> None:
-    """Nodes are numbered as they are met, in the direction of travel."""
+    """Nodes are numbered as they are met, in the direction of travel. In degrees, 180° east is 180° west."""
     one_way = links.columns.get(column_meant(links.columns, "link", "directed", context) or "")
     points = _end_points(lines)
     for row in range(len(lines)):
         for end in (1, 0) if one_way and one_way[row] in ("-1", -1) else (0, 1):
-            if (point := points[end][row]) not in node_at:
+            x, y = point = points[end][row]
+            if degrees and abs(x) == 180 and point not in node_at and (-x, y) in node_at:
+                point = -x, y
+            if point not in node_at:
                 id_ = node_at[point] = free_name(f"n{len(nodes) + 1}", nodes)
-                nodes[id_] = {"id": id_, "x": point[0], "y": point[1]}
+                nodes[id_] = {"id": id_, "x": x, "y": y}
             ids[end][row] = node_at[point]
     links.directed = False
 
 
-def name_ends(
-    links: Sheet, lines: Lines, ids: list[Column], nodes: dict[str, Any], _: object, context: Context
-) -> None:
+def name_ends(links: Sheet, lines: Lines, ids: list[Column], nodes: dict[str, Any], context: Context) -> None:
     """A node lies where its first line ends. If its other lines end far from there, these may be no ids at all."""
     points, astray, id_at = _end_points(lines), [], dict[Point, str]()
     met = Counter(found for named in ids for ends in points for found in zip(named, ends, strict=False))

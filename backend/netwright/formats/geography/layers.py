@@ -106,7 +106,12 @@ def sheets_of(layer: Layer, context: Context, points: Layer | None = None) -> li
     )
     links.keep(rows)
     ids = [Rows(links.columns).texts(end) or [None] * len(rows) for end in ends]
-    (name_ends if named else find_ends)(links, lines, ids, nodes, node_at, context)
+    if named:
+        name_ends(links, lines, ids, nodes, context)
+    else:
+        find_ends(
+            links, lines, ids, nodes, node_at, context, degrees=bool(ground.system and ground.system.degrees)
+        )
     for name, values in zip(("source", "target"), ids, strict=True):
         _set(links, name, values)
     if len(lines):

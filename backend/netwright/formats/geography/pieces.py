@@ -14,6 +14,7 @@ from netwright_solvers.core.tables import Floats, Ints
 AMOUNTS = (
     "length",
     "risk",
+    "max_risk",
     "probability",
     "cost",
     "fixed_cost",
@@ -22,7 +23,7 @@ AMOUNTS = (
     "metric",
     "delay",
 )
-"""What adds up along a path. A capacity or a consequence is the same for every piece."""
+"""What adds up along a path, and the ceiling on its risk. A capacity or a consequence is the same for every piece."""
 
 
 def mark_pieces(links: Sheet, feature: Ints, lengths: Floats, context: Context) -> None:

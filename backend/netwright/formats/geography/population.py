@@ -112,6 +112,7 @@ def _layer_of_table(sheet: Sheet, context: Context) -> Layer:
         raise InputError(f"{sheet.file} does not say where its people are. Give it lon and lat, or x and y.")
     for name, header in zip("xy", axes, strict=False):
         sheet.columns[name] = sheet.columns.pop(header)
+    sheet.headers = {name: name for name in sheet.columns}
     cells.type_columns([("node", sheet)], context)
     context.raise_faults()
     if shapes is None:

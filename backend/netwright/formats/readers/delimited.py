@@ -76,16 +76,18 @@ def rows_of(name: str, lines: Iterable[str], separator: str) -> Iterator[Row]:
         raise InputError(f"{name} line {start}: {error}. Check its quotation marks.") from None
 
 
+def given_separator(context: Context) -> str | None:
+    if not (given := context.options.separator):
+        return None
+    given = SEPARATOR_NAMES.get(given.lower(), given)
+    if len(given) != 1 or given in '"\r\n':
+        fact = f'the separator is "{given}"; it must be one character, "tab" or "space".'
+        raise InputError(Message(fact, option="--separator"))
+    return given
+
+
 def _separator(name: str, opening: list[str], kind: Kind | None, context: Context) -> str:
-    if given := context.options.separator:
-        given = SEPARATOR_NAMES.get(given.lower(), given)
-        if len(given) != 1 or given in '"\r\n':
-            raise InputError(
-                Message(
-                    f'the separator is "{given}"; it must be one character, "tab" or "space".',
-                    option="--separator",
-                )
-            )
+    if given := given_separator(context):
         return given
     if (match := SEPARATOR_LINE.fullmatch(opening[0])) and match[1] not in '"\r\n':
         return match[1]

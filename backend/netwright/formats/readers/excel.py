@@ -154,7 +154,8 @@ def _drop_side_notes(sheet: Sheet, context: Context) -> None:
     sparse = [
         name
         for name, values in sheet.columns.items()
-        if re.fullmatch(r"column_\d+", name) and len(values) - values.count(None) <= max(2, len(values) // 10)
+        if re.fullmatch(r"column_\d+", name)
+        and 0 < len(values) - values.count(None) <= max(2, len(values) // 10)
     ]
     if sparse and len(sparse) < len(sheet.columns):
         sample = next(value for value in sheet.columns[sparse[0]] if value is not None)

@@ -12,7 +12,7 @@ from typing import Any
 
 from netwright.formats.context import Context
 from netwright.formats.notes import objects
-from netwright.formats.readers.delimited import rows_of
+from netwright.formats.readers.delimited import given_separator, rows_of
 from netwright.formats.readers.graphs import flatten, settle_links, with_shape
 from netwright.formats.sources.files import File
 from netwright.formats.tables import grid
@@ -45,8 +45,7 @@ def read(file: File, context: Context) -> list[Sheet]:
 
 
 def _csv(file: File, opening: str, context: Context) -> list[Sheet]:
-    separator = context.options.separator or max(",;\t|", key=opening.partition("\n")[0].count)
-    separator = "\t" if separator in ("tab", "\\t") else separator[0]
+    separator = given_separator(context) or max(",;\t|", key=opening.partition("\n")[0].count)
     context.guess(file.name, separator=separator)
     rows = rows_of(file.name, lines_of(file, context), separator)
     header = grid.labels(next(rows, (0, ()))[1])

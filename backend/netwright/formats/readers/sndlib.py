@@ -72,7 +72,7 @@ class Library:
         if self.has_paths and asked != "node":
             context.warn(self.file, "left out its admissible paths; a demand may take any path.")
         bare = sum(bool(re.fullmatch(r"[0.]+", text)) for text in links.columns.get("capacity", ()))
-        if bare and asked in (None, "link") and "link.capacity" not in (context.options.mapping or {}):
+        if bare and asked in (None, "link") and "link.capacity" not in context.options.mapping:
             context.warn(
                 self.file,
                 Message(

@@ -1,19 +1,23 @@
 """Tables with a column of well-known text, as GIS programs and spatial databases export their layers."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from netwright.formats.context import Context
-from netwright.formats.tables.naming import column_meant
+from netwright.formats.context import Context, of_kind
+from netwright.formats.tables.naming import column_meant, find_column
 from netwright.formats.tables.sheet import Sheet
 from netwright.formats.tables.vocabulary import key
-from netwright_solvers.core.errors import InputError
+from netwright_solvers.core.assemble import Rows
+from netwright_solvers.core.errors import InputError, joined
 
 HEADERS = ("geometry", "wkt", "geom", "thegeom", "shape", "wktgeom")
 SRID = re.compile(r"(?i)SRID=(\d{1,9});")
 """PostGIS puts this in front."""
+ROW = "row in the table"
+"""The column by which lines find their way back from a layer, which sorts them."""
 OPENING = re.compile(r"(?i)(MULTI)?(POINT|LINESTRING|POLYGON)\b")
 
 
@@ -47,7 +51,7 @@ def _without_srid(sheet: Sheet) -> str | None:
 
 
 def as_map(sheet: Sheet, context: Context) -> list[Sheet]:
-    """A table that names no ends and has shapes is a map. Any other stays as it is."""
+    """A table that names no ends and has shapes is a map. For one that does name them, see `nodes_of_lines`."""
     if sheet.kind not in (None, "link") or not sheet.by_hand:
         return [sheet]
     if all(column_meant(sheet.columns, "link", end, context) for end in ("source", "target")):
@@ -59,3 +63,48 @@ def as_map(sheet: Sheet, context: Context) -> list[Sheet]:
 
     how = {"by_hand": True, "separator": sheet.separator, "typed": sheet.typed}
     return sheets_of(Layer(file=sheet.file, columns=sheet.columns, shapes=shapes, crs=crs, how=how), context)
+
+
+def nodes_of_lines(sheets: list[Sheet], context: Context) -> list[Sheet]:
+    """Tables that name their ends and have lines are maps too, unless another sheet says where the nodes are."""
+    nodes = (sheet.columns for sheet in sheets if sheet.kind == "node")
+    if any(column_meant(columns, "node", axis, context) for columns in nodes for axis in ("lon", "x")):
+        return []
+    found = []
+    for links in (sheet for sheet in sheets if sheet.kind == "link" and sheet.by_hand and not sheet.types):
+        try:
+            found += _lay_out(links, context)
+        except InputError as error:  # Its ends are enough to make a network of it.
+            context.warnings.append(joined(f"{links.file} was not read as a map.", *error.faults))
+    return found
+
+
+def _lay_out(links: Sheet, context: Context) -> list[Sheet]:
+    """Give the links their `geometry`, and a `length` if they have none. Returns the sheet of their nodes."""
+    drawn = replace(links, columns=dict(links.columns))
+    crs, shapes = _without_srid(drawn), shapes_in(drawn)
+    source, target, length = (
+        column_meant(links.columns, "link", name, context) for name in ("source", "target", "length")
+    )
+    if shapes is None or not source or not target:
+        return []
+    import shapely
+
+    from netwright.formats.geography.layers import LINES, Layer, sheets_of
+
+    shapes[~np.isin(shapely.get_type_id(shapes), LINES)] = None
+    ends = zip(*map(Rows(links.columns).texts, (source, target)), strict=True)
+    rows = [row for row, pair in enumerate(ends) if None not in pair]
+    if not any(shapes[rows]):
+        return []
+    columns = {name: [links.columns[name][row] for row in rows] for name in (source, target, length) if name}
+    layer = Layer(file=links.file, columns=columns | {ROW: list(rows)}, shapes=shapes[rows], crs=crs)
+    nodes, lines = sheets_of(layer, context)
+    links.placed, links.units = lines.placed, links.units | lines.units
+    geometry = find_column(
+        of_kind(context.options.mapping, "link").get("geometry", "geometry"), links.columns
+    )
+    for name, header in [("geometry", geometry), *[("length", None)] * lines.measured]:
+        by_row = dict(zip(lines.columns[ROW], lines.columns.get(name, ()), strict=False))
+        links.columns[header or name] = [by_row.get(row) for row in range(len(links))]
+    return [replace(nodes, drawn=None)]

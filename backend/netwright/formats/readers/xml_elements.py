@@ -88,5 +88,5 @@ def _text(file: File, context: Context) -> str:
         except LookupError:
             name = "utf-8"
         if re.match(r"cp\d|iso|koi|mac|shift|euc|gb|big5", name):
-            context = replace(context, options=replace(context.options, encoding=name))
+            context = replace(context, options=context.options.model_copy(update={"encoding": name}))
     return text_of(file, context)

@@ -109,7 +109,7 @@ def unpivot_periods(sheet: Sheet, context: Context) -> None:
     """Demands with a column for each year or quarter become one demand a cell, with `begins` and `ends`."""
     spans = {header: span for header in sheet.columns if (span := span_of(header))}
     volume = column_for(sheet.columns.keys() - {"value", "Value"}, "demand", "volume")
-    if not spans or volume or "demand.volume" in (context.options.mapping or {}):
+    if not spans or volume or "demand.volume" in context.options.mapping:
         return
     wide = {header: sheet.columns.pop(header) for header in spans}
     cells = [

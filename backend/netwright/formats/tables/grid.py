@@ -32,7 +32,7 @@ def labels(cells: Sequence[Any]) -> list[str]:
 
 def known_header(rows: Sequence[Row], kind: Kind | None, context: Context) -> int | None:
     """The place of the first row that names columns that we know, or that the user has mapped."""
-    mapped = {key(column) for column in (context.options.mapping or {}).values()} - {""}
+    mapped = {key(column) for column in context.options.mapping.values()} - {""}
     known = mapped.union(*(keys for each in KINDS for keys in synonyms(each).values()))
     opening = [labels(cells) for _, cells in rows]
     usual, data_seen = _usual_width(opening), False

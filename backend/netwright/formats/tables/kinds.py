@@ -45,7 +45,7 @@ def _settle_squares(sheets: list[Sheet], context: Context) -> None:
         len(sheet) and (sheet.kind == "link" or (not sheet.kind and has_ends(sheet.columns)))
         for sheet in sheets
     )
-    if linked or context.options.complete or (context.options.mapping or {}).keys() & {"link.source"}:
+    if linked or context.options.complete or context.options.mapping.keys() & {"link.source"}:
         for sheet in distances:
             context.warn(sheet.file, "took its square table as demands, as the network has other links.")
     elif (

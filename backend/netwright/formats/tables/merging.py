@@ -62,7 +62,8 @@ def join_maps(sheets: Sequence[Sheet], old: Sequence[Sheet], context: Context) -
 
 def _places(nodes: Sheet) -> list[tuple[str, tuple[float, ...] | None]]:
     axes = ("lon", "lat") if "lon" in nodes.columns else ("x", "y")
-    points = zip(*(nodes.columns.get(axis) or [None] * len(nodes) for axis in axes), strict=True)
+    across, up = (nodes.columns.get(axis) or [None] * len(nodes) for axis in axes)
+    points = zip([180 if x == -180 and "lon" in axes else x for x in across], up, strict=True)
     return [
         (id_, tuple(round(v, DIGITS) for v in point) if {*map(type, point)} <= {int, float} else None)
         for id_, point in zip(nodes.columns["id"], points, strict=True)
