@@ -99,6 +99,11 @@ def note(tx: Tx, checked: list[StoredPlan]) -> None:
     )
 
 
+def published_digest(tx: Tx, id_: str) -> str | None:
+    """Of the decisions as they were written on the graph. The first release noted none."""
+    return next(iter(tx.run(statement("plans/digest"), id=id_).value()), None)
+
+
 def count_decisions(tx: Tx, id_: str) -> int:
     return int(tx.run(statement("plans/count_decisions"), id=id_).value()[0])
 

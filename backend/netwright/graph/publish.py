@@ -1,8 +1,10 @@
 """Write a plan's decisions onto the links, nodes and demands themselves."""
 
+import json
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache
+from hashlib import sha256
 from typing import Any
 
 from netwright.graph import plans
@@ -36,8 +38,10 @@ def publish(tx: Tx, pulled: Pulled, plan: StoredPlan, *, by: str) -> StoredPlan:
     )
     if before and marked != plans.count_decisions(tx, before.id):
         _sweep_up(tx, record, problem, keep=plan.id)
-    now = datetime.now(UTC)
-    tx.run(statement("plans/mark_published"), id=plan.id, at=now, by=by, stale=plan.stale).consume()
+    now, digest = datetime.now(UTC), _digest([_values(problem, plan, kind) for kind in KINDS])
+    tx.run(
+        statement("plans/mark_published"), id=plan.id, at=now, by=by, stale=plan.stale, digest=digest
+    ).consume()
     return replace(
         plan,
         published=True,
@@ -49,21 +53,23 @@ def publish(tx: Tx, pulled: Pulled, plan: StoredPlan, *, by: str) -> StoredPlan:
 
 
 def missing_from(tx: Tx, pulled: Pulled, plan: StoredPlan) -> dict[Kind, list[str]]:
-    """The rows that do not hold what the published plan decided, and those that hold what it did not decide."""
+    """The rows that do not hold what the published plan decided, and those that hold what it did not decide.
+
+    The plan's decisions are read only if the digest of those on the graph is not that of those that were published.
+    """
     problem = problem_named(plan.problem)
+    held = {kind: _held(problem, pulled, kind) for kind in KINDS}
+    marked = [{id_: row for id_, row in held[kind].items() if row[-1] is not None} for kind in KINDS]
+    if _digest(marked) == plans.published_digest(tx, plan.id):
+        return {kind: [] for kind in KINDS}
+    whole = plan if plan.links or plan.nodes else plans.find(tx, plan.id)
     foreign, found = _other_networks_plans(tx, pulled, problem), {}
     for kind in KINDS:
-        names = published_names(problem, kind)
-        held = zip(*(pulled.column(kind, name) for name in names), strict=True)
-        wanted = _values(problem, plan, kind)
+        wanted = _values(problem, whole, kind)
         found[kind] = [
             id_
-            for id_, values in zip(pulled.network[kind].ids, held, strict=False)
-            if (
-                values != wanted[id_]
-                if id_ in wanted
-                else values[-1] is not None and str(values[-1]) not in foreign
-            )
+            for id_, row in held[kind].items()
+            if (row != wanted[id_] if id_ in wanted else row[-1] is not None and str(row[-1]) not in foreign)
         ]
     return found
 
@@ -94,6 +100,16 @@ def _values(problem: Problem, plan: StoredPlan, kind: Kind) -> dict[str, tuple[A
     """By id, the values of `published_names`."""
     decisions = [decision.name for decision in problem.decisions_of(kind)]
     return {id_: (*map(decided.get, decisions), plan.id) for id_, decided in plan[kind].items()}
+
+
+def _held(problem: Problem, pulled: Pulled, kind: Kind) -> dict[str, tuple[Any, ...]]:
+    """As `_values`, from the graph."""
+    rows = zip(*(pulled.column(kind, name) for name in published_names(problem, kind)), strict=True)
+    return dict(zip(pulled.network[kind].ids, rows, strict=False))
+
+
+def _digest(values: list[dict[str, tuple[Any, ...]]]) -> str:
+    return sha256(json.dumps(values, sort_keys=True, default=repr).encode()).hexdigest()
 
 
 def _write(tx: Tx, pulled: Pulled, problem: Problem, plan: StoredPlan) -> str:

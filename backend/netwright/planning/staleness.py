@@ -83,8 +83,7 @@ def _check(
 
 
 def _count_missing(tx: Tx, pulled: Pulled, plan: StoredPlan) -> int:
-    whole = plan if plan.links or plan.nodes else plans.find(tx, plan.id)
-    return sum(map(len, missing_from(tx, pulled, whole).values()))
+    return sum(map(len, missing_from(tx, pulled, plan).values()))
 
 
 def missing_warning(plan: StoredPlan) -> str:

@@ -202,3 +202,12 @@ def test_every_type_of_property_goes_through_every_export(store, stored, cypher,
             assert back[kind].columns == {
                 name: list(map(as_read, v)) for name, v in network[kind].columns.items()
             }, file
+
+
+def test_a_list_reads_no_decisions_while_the_graph_holds_them(store, stored, record, cypher, monkeypatch):
+    plan = record(["town"])
+    with monkeypatch.context() as patch:
+        patch.delattr("netwright.graph.plans.find")
+        assert store.plans(stored)[0].missing == 0
+    cypher("MATCH (p:Plan {id: $id}) REMOVE p.published_digest", id=plan.id)
+    assert store.plans(stored)[0].missing == 0

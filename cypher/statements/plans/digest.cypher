@@ -1,0 +1,2 @@
+MATCH (p:NetwrightPlan {id: $id})
+RETURN p.published_digest
