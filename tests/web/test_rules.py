@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.networks import roads
+from tests.networks import ROADS, roads
 from tests.web.steps import button, plan_id, title
 
 
@@ -37,3 +37,17 @@ def test_a_rule_is_made_from_the_networks_values_kept_shown_and_swept(page, stor
     expect(page.get_by_role("link", name="Proven optimal", exact=True)).to_have_count(2, timeout=120_000)
     runs = service.get(f"sweeps/{page.url.rpartition('/')[2]}")["runs"]
     assert [run["plan"]["objective"] for run in runs] == [20, 4]
+
+
+def test_the_form_shows_the_defaults_that_a_plan_takes_and_saves_its_rules(page, store, name):
+    candidates = [link | {"capacity": 1, "candidate": True} for link in ROADS]
+    store.import_network(name, roads(candidates, params={"budget": 7, "reach.max_seeds": 2}))
+    page.goto(f"/run?network={name}&problem=reach")
+    expect(page.get_by_label("Max seeds")).to_have_value("2")
+    expect(page.get_by_label("Budget")).to_have_value("")  # That one is for build.
+    button(page, "Add a rule").click()
+    page.get_by_label("At most").fill("1")
+    button(page, "Save on the network").click()
+    expect(page.get_by_text("Saved.")).to_be_visible()
+    expect(page.get_by_label("At most")).to_have_value("1")
+    assert store.get_network(name).params["reach"]["rules"] == [{"count": "node.seed", "at_most": 1}]

@@ -11,7 +11,7 @@ from netwright.graph.pull import Pulled, pull
 from netwright.graph.save import LIFTED, save_demands, set_aside
 from netwright.graph.transactions import Tx, update
 from netwright.planning.catalogue import fewer_demands, stale_warnings
-from netwright_solvers.core.defaults import checked_rules, dotted, nested, updated
+from netwright_solvers.core.defaults import checked_rules, dotted, nested, updated, with_rules_for
 from netwright_solvers.core.errors import InputError, Message, NotFoundError, listing
 from netwright_solvers.core.inputs import parse_pin
 from netwright_solvers.core.misspelt_pins import misspelt_pins
@@ -39,6 +39,17 @@ def set_pins(database: Database, name: str, problem: str, pins: Mapping[str, Any
     return _change(
         database, name, [parse_pin(problem_named(problem), key, value) for key, value in pins.items()]
     )
+
+
+def set_rules(database: Database, name: str, problem: str, rules: list[Any]) -> list[str]:
+    """Put these in place of the network's rules for one problem."""
+
+    def work(tx: Tx) -> list[str]:
+        network, warnings = pull(tx, networks.lock(tx, name)).network, list[str]()
+        networks.describe(tx, name, params=with_rules_for(problem_named(problem), network, rules, warnings))
+        return warnings
+
+    return database.write(work) + stale_warnings(database, name)
 
 
 def revise(

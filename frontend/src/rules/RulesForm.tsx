@@ -1,10 +1,13 @@
 /** Rules to add and change, from the network's own attributes and values. */
 
 import { Plus, X } from "lucide-preact";
-import type { Kind, Problem } from "../api/types";
+import { useState } from "preact/hooks";
+import { useAction } from "../api/hooks";
+import type { Kind, Problem, Warned } from "../api/types";
 import { label, split } from "../lib/format";
 import { Field, Input, Select, type Option } from "../ui/controls";
 import { Card } from "../ui/Page";
+import { Faults, Messages } from "../ui/states";
 import { toEntry, type Fields, type RuleEntry, type RuleOptions } from "./rule";
 
 /** With more values than this, an attribute's are typed rather than ticked. */
@@ -127,17 +130,32 @@ function RuleFields({ problem, attributes, rule, onChange }: Shared & { rule: Fi
 export function RulesForm({
   rules,
   onChange,
+  save,
   ...shared
-}: Shared & { rules: RuleEntry[]; onChange: (rules: RuleEntry[]) => void }) {
+}: Shared & {
+  rules: RuleEntry[];
+  onChange: (rules: RuleEntry[]) => void;
+  /** Stores them on the network; given while they are not its own. */
+  save?: () => Promise<Warned>;
+}) {
+  const { busy, error, run } = useAction();
+  const [saved, setSaved] = useState<Warned>();
   const add = () => onChange([...rules, toEntry({ count: shared.problem.states[0].name })]);
   return (
     <Card
       title="Rules"
       actions={
-        <button type="button" onClick={add}>
-          <Plus />
-          Add a rule
-        </button>
+        <>
+          {save && (
+            <button type="button" disabled={busy} onClick={() => run(() => save().then(setSaved))}>
+              Save on the network
+            </button>
+          )}
+          <button type="button" onClick={add}>
+            <Plus />
+            Add a rule
+          </button>
+        </>
       }
     >
       {!rules.length && <small>Limit what a plan may do: in all, for each district, or only where you say.</small>}
@@ -156,6 +174,13 @@ export function RulesForm({
           </div>
         );
       })}
+      {save && <Faults error={error} />}
+      {saved && !save && (
+        <Messages
+          mood="good"
+          messages={["Saved. These are now the network's rules for this question.", ...saved.warning_parts]}
+        />
+      )}
     </Card>
   );
 }

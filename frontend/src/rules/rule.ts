@@ -1,6 +1,6 @@
 /** A rule as the API has it, and as the form holds it. */
 
-import type { Kind } from "../api/types";
+import type { Kind, Values } from "../api/types";
 import { numberOrText, typed } from "../lib/format";
 
 export interface Rule {
@@ -15,6 +15,8 @@ export interface Rule {
 
 export interface RuleOptions {
   rules: Rule[];
+  /** The network's other defaults, as this problem takes them. */
+  params: Values;
   attributes: Partial<Record<Kind, Record<string, { values: string[]; numeric: boolean } | undefined>>>;
 }
 

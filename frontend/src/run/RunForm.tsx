@@ -3,7 +3,7 @@
 import { useState } from "preact/hooks";
 import { call, url } from "../api/client";
 import { useAction, useGet, useSession } from "../api/hooks";
-import type { Graph, Network, Request, Values } from "../api/types";
+import type { Graph, Network, Request, Values, Warned } from "../api/types";
 import { count, label, numberOrText, split, typed } from "../lib/format";
 import { navigate } from "../lib/router";
 import { limitsOf, toEntry as ruleEntry, toRule, type Rule, type RuleOptions } from "../rules/rule";
@@ -11,7 +11,7 @@ import { RulesForm } from "../rules/RulesForm";
 import { Check, Field, Input, Segments, Select, submitting, type Option } from "../ui/controls";
 import { Card } from "../ui/Page";
 import { attributeKeys, filledIn, Pairs } from "../ui/Pairs";
-import { Faults } from "../ui/states";
+import { Faults, Waiting } from "../ui/states";
 import { Parameter } from "./Parameter";
 import { recordOf, toEntry, toValue, type Entry } from "./schema";
 import { NEW_TIMING, timingRequest, When } from "./When";
@@ -42,13 +42,22 @@ export function RunForm({ network, name, from, initialMode }: Props) {
   const root = problem.parameters;
   const schemas = Object.entries(root.properties ?? {}).filter(([key]) => key !== "rules");
   const graph = useGet<Graph>(url`networks/${network.name}/graph?limit=500`).data;
-  const defaults = { ...network.params, ...(network.params[name] as Values | undefined) };
-  const entriesFor = (values: Values) =>
+  const rulesPath = url`networks/${network.name}/rules?problem=${name}`;
+  const stored = useGet<RuleOptions>(rulesPath);
+  const entriesFor = (values: Values): Record<string, Entry> =>
     Object.fromEntries(
-      schemas.map(([key, schema]) => [key, toEntry(key in values ? values[key] : schema.default, schema, root)]),
+      schemas.flatMap(([key, schema]) => (key in values ? [[key, toEntry(values[key], schema, root)]] : [])),
     );
+  const usual = entriesFor({
+    ...Object.fromEntries(schemas.map(([key, schema]) => [key, schema.default])),
+    ...stored.data?.params,
+  });
+  const asked = Object.fromEntries(
+    Object.entries(from?.params ?? {}).map(([key, value]) => [key.replace(`${name}.`, ""), value]),
+  );
 
-  const [entries, setEntries] = useState<Record<string, Entry>>(() => entriesFor({ ...defaults, ...from?.params }));
+  const [given, setGiven] = useState(() => entriesFor(asked));
+  const entries = { ...usual, ...given };
   const [fields, setFields] = useState({
     method: from?.method ?? "auto",
     limit: typed(from?.time_limit ?? 60),
@@ -61,10 +70,9 @@ export function RunForm({ network, name, from, initialMode }: Props) {
     value: fields[key],
     onChange: (value: string) => setFields({ ...fields, [key]: value }),
   });
-  const offered = useGet<RuleOptions>(url`networks/${network.name}/rules?problem=${name}`);
-  const earlier = from?.params?.rules as Rule[] | Rule | null | undefined;
+  const earlier = asked.rules as Rule[] | Rule | null | undefined;
   const [edited, setRules] = useState(earlier === undefined ? undefined : [earlier ?? []].flat().map(ruleEntry));
-  const rules = edited ?? offered.data?.rules.map(ruleEntry) ?? [];
+  const rules = edited ?? stored.data?.rules.map(ruleEntry) ?? [];
   const [scale, setScale] = useState(asText(from?.scale));
   const [assumed, setAssumed] = useState(asText(from?.defaults));
   const [mode, setMode] = useState(initialMode);
@@ -72,6 +80,7 @@ export function RunForm({ network, name, from, initialMode }: Props) {
   const [publish, setPublish] = useState(false);
   const [keepPins, setKeepPins] = useState(true);
   const { busy, error, run } = useAction();
+  if (!stored.data) return <Waiting on={[stored]} what="the network's defaults" />;
 
   const pins = Object.keys(from?.pins ?? {}).length;
   const whatIf = Boolean(fields.without.trim() || Object.keys(filledIn(scale)).length);
@@ -81,9 +90,14 @@ export function RunForm({ network, name, from, initialMode }: Props) {
   ]);
   const sweepable = schemas.filter(([key, schema]) => !recordOf(schema, root) && (key !== "matrix" || matrices));
 
+  const saveRules = async () => {
+    const reply = await call<Warned>("PUT", rulesPath, { rules: rules.map(toRule) });
+    setRules(undefined);
+    stored.reload();
+    return reply;
+  };
   const start = async () => {
     // Only what differs from the network's defaults is sent, so the plan follows those if they change.
-    const usual = entriesFor(defaults);
     const changed = schemas.filter(([key]) => JSON.stringify(entries[key]) !== JSON.stringify(usual[key]));
     const request = {
       ...from,
@@ -128,7 +142,7 @@ export function RunForm({ network, name, from, initialMode }: Props) {
               root={root}
               graph={graph}
               entry={entries[key]}
-              onChange={(entry) => setEntries({ ...entries, [key]: entry })}
+              onChange={(entry) => setGiven({ ...given, [key]: entry })}
             />
           ))}
           {pins > 0 && (
@@ -138,9 +152,13 @@ export function RunForm({ network, name, from, initialMode }: Props) {
           )}
         </div>
       </Card>
-      {(offered.data ?? offered.error) && (
-        <RulesForm problem={problem} attributes={offered.data?.attributes ?? {}} rules={rules} onChange={setRules} />
-      )}
+      <RulesForm
+        problem={problem}
+        attributes={stored.data.attributes}
+        rules={rules}
+        onChange={setRules}
+        save={edited && mayOperate ? saveRules : undefined}
+      />
       <details
         class="card"
         open={

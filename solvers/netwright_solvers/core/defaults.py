@@ -19,7 +19,9 @@ def parameters_for(problem: Problem, network: Network, given: Mapping[str, Any],
     given = {key.removeprefix(f"{problem.name}."): value for key, value in given.items()}
     defaults = defaults_for(problem, network, given, warnings)
     checked = problem.parameters.check({**defaults, **given})
-    if "rules" in given and (left_out := [r for r in _rules(defaults) if r not in checked.rules]):
+    if "rules" in given and (
+        left_out := [r for r in _rules(defaults.get("rules")) if r not in checked.rules]
+    ):
         titles = listing(f'"{rule.title}"' for rule in left_out)
         warnings.append(
             f"The rules that were given replace the network's own, so this plan ignores {titles}."
@@ -54,10 +56,17 @@ def defaults_for(
             )
     if "rules" not in shared:
         return shared | own
-    # A rule is for the problems that have its state. One that no problem has is kept, to be reported.
-    others = {state.name for other in problems() for state in other.states} - {s.name for s in problem.states}
-    rules = [rule for rule in _rules(shared) if rule.count not in others] + _rules(own)
-    return shared | own | {"rules": [rule.model_dump() for rule in rules]}
+    rules = [rule for rule in _rules(shared["rules"]) if _applies(rule, problem)] + _rules(own.get("rules"))
+    return shared | own | {"rules": _dumped(rules)}
+
+
+def _applies(rule: Rule, problem: Problem) -> bool:
+    """A rule is for the problems that have its state. One that no problem has is for all, to be reported."""
+    return problem in (_counting(rule.count) or [problem])
+
+
+def _counting(state: str) -> list[Problem]:
+    return [problem for problem in problems() if any(item.name == state for item in problem.states)]
 
 
 def contested(problem: Problem, network: Network) -> dict[str, tuple[Problem, Problem]]:
@@ -158,19 +167,33 @@ def updated(params: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
 
 def rules_of(problem: Problem, network: Network, given: Mapping[str, Any]) -> list[Rule]:
     """The rules that a plan would keep."""
-    return _rules({**defaults_for(problem, network, given, []), **given})
+    return _rules({**defaults_for(problem, network, given, []), **given}.get("rules"))
 
 
 def checked_rules(network: Network, given: Any, warnings: list[str]) -> list[dict[str, Any]]:
     """Rules that are to be stored with a network, each checked for a problem that has its state."""
-    rules = _rules({"rules": given})
+    rules = _rules(given)
     owners = {state.name: problem for problem in problems() for state in problem.states}
     for rule in rules:
         if rule.count not in owners:
             lack = f'no problem has the state "{rule.count}". {choices(rule.count, list(owners))}'
             raise InputError(f'Rule "{rule.title}": {lack}')
         limits_of(owners[rule.count], network, [rule], warnings)
-    return [rule.model_dump() for rule in rules]
+    return _dumped(rules)
+
+
+def with_rules_for(problem: Problem, network: Network, given: Any, warnings: list[str]) -> dict[str, Any]:
+    """The network's defaults with these as the problem's rules. Every other problem keeps the rules that it had."""
+    rules, flat = _rules(given), dotted(network.params)
+    limits_of(problem, network, rules, warnings)
+    kept = [rule for rule in _rules(flat.get("rules")) if not _applies(rule, problem)]
+    sharing = {other.name: other for state in problem.states for other in _counting(state.name)}
+    if len(sharing) == 1:
+        changes = {"rules": kept + rules, f"{problem.name}.rules": []}
+    else:  # A flat rule would hold for all of them, so each gets its own.
+        changes = {f"{name}.rules": rules_of(other, network, {}) for name, other in sharing.items()}
+        changes |= {"rules": kept, f"{problem.name}.rules": rules}
+    return updated(network.params, {key: _dumped(value) or None for key, value in changes.items()})
 
 
 def renamed_in_defaults(params: Mapping[str, Any], kind: str, ids: Mapping[str, str]) -> dict[str, Any]:
@@ -183,13 +206,18 @@ def renamed_in_defaults(params: Mapping[str, Any], kind: str, ids: Mapping[str, 
             renamed = [ids.get(str(id_), id_) for id_ in named]
             flat[key] = renamed if len(renamed) > 1 else renamed[0]
     for key in [key for key in flat if key.rpartition(".")[2] == "rules"]:
-        rules = _rules({"rules": flat[key]})
-        flat[key] = [rule.model_dump() for rule in rules]
+        rules = _rules(flat[key])
+        flat[key] = _dumped(rules)
         for rule, dumped in zip(rules, flat[key], strict=True):
-            if rule.count.startswith(f"{kind}.") and "id" in rule.where:
-                dumped["where"]["id"] = [ids.get(id_, id_) for id_ in rule.wanted["id"]]
+            naming = {"id": rule.count.partition(".")[0], "source": "node", "target": "node"}
+            for name in [name for name in rule.where if naming.get(name) == kind]:
+                dumped["where"][name] = [ids.get(id_, id_) for id_ in rule.wanted[name]]
     return nested(flat)
 
 
-def _rules(params: Mapping[str, Any]) -> list[Rule]:
-    return ProblemParameters.check({"rules": params.get("rules")}).rules
+def _rules(given: Any) -> list[Rule]:
+    return ProblemParameters.check({"rules": given}).rules
+
+
+def _dumped(rules: list[Rule]) -> list[dict[str, Any]]:
+    return [rule.model_dump() for rule in rules]

@@ -2,11 +2,74 @@
 
 import pytest
 
+from netwright import Network
 from netwright.connection import Connection
 from netwright.jobs.sweeps import SweepRequest
 from netwright.planning import edits
+from netwright_solvers.core.defaults import renamed_in_defaults, rules_of, with_rules_for
 from netwright_solvers.core.errors import InputError
-from tests.networks import roads
+from netwright_solvers.core.registry import problem_named, problems
+from tests.networks import ROADS, SHIPMENTS, roads
+from tests.stored import plan_here
+
+PARAMS = {
+    "build": {"source": "a", "sink": "c", "horizon": 3},
+    "equipment": {"types": [{"name": "10G", "cost": 1, "metric": 1, "capacity": 10}]},
+    "reach": {"max_seeds": 1, "samples": 100},
+}
+"""What a problem needs beyond `triangle`."""
+
+
+def triangle():
+    """With the attributes of every problem, and a plan whichever one link or node a rule forbids."""
+    links = [
+        link | {"capacity": 5, "power": 1, "sign": 1, "candidate": link["id"] == "town"} for link in ROADS[:3]
+    ]
+    nodes = [{"id": id_, "power": 1, "seed_cost": 1, "penalty": 1, "demand": 1} for id_ in "abc"]
+    return Network.from_rows(links, nodes=nodes, demands=SHIPMENTS)
+
+
+@pytest.mark.parametrize("problem", problems(), ids=lambda problem: problem.name)
+def test_a_stored_rule_reaches_the_graph(database, store, cypher, name, problem):
+    state = problem.states[0]
+
+    def planned():
+        """The plan, and the rows that the graph then shows in the state."""
+        plan = plan_here(database, problem.name, name, params=PARAMS.get(problem.name, {}), method="model")
+        row = "(r:Node {network: $name})" if state.kind == "node" else "(:Node {network: $name})-[r:LINK]->()"
+        found = cypher(f"MATCH {row} RETURN r.id AS id, r.{problem.name}_{state.decision} AS decision")
+        return plan, [item["id"] for item in found if bool(item["decision"]) == state.holds]
+
+    store.import_network(name, triangle())
+    forbidden = planned()[1][0]
+    [warning] = edits.set_rules(
+        database, name, problem.name, [f"{state.name} where id={forbidden} at most 0"]
+    )
+    assert "stale" in warning
+    plan, rows = planned()
+    assert (plan.published, forbidden in rows) == (True, False)
+    assert [(item.stale, item.missing) for item in store.plans(name)] == [(False, 0), (True, 0)]
+    kept = cypher(
+        "MATCH (:Plan {id: $id})-[:KEEPS]->(r) RETURN r.count AS count, r.total AS total", id=plan.id
+    )
+    assert kept == [{"count": state.name, "total": 0}]
+
+
+def test_replacing_one_problems_rules_leaves_those_of_the_others():
+    network = roads(params={"rules": ["link.closed at most 1", "node.seed at most 2"], "ties": "worst"})
+    for problem, lines in (("reach", ["node.seed at most 3"]), ("hazmat", [])):
+        network = roads(params=with_rules_for(problem_named(problem), network, lines, []))
+    limits = {item.name: [rule.at_most for rule in rules_of(item, network, {})] for item in problems()}
+    assert {name: found for name, found in limits.items() if found} == {"influence": [2], "reach": [3]}
+    assert network.params["ties"] == "worst"
+    with pytest.raises(InputError, match="hazmat has no state"):
+        with_rules_for(problem_named("hazmat"), network, ["node.seed at most 1"], [])
+
+
+def test_a_rule_on_the_ends_of_links_follows_nodes_to_their_stored_ids():
+    rule = {"count": "link.closed", "where": {"source": "n1", "id": "n1"}, "at_most": 0}
+    [renamed] = renamed_in_defaults({"rules": [rule]}, "node", {"n1": "n7"})["rules"]
+    assert renamed["where"] == {"source": ["n7"], "id": "n1"}
 
 
 def test_stored_rules_are_checked_kept_and_watched(database, name):
