@@ -49,6 +49,19 @@ def test_edit_in_place_makes_the_plan_stale_and_a_bad_value_is_refused(
     expect(page.get_by_role("article", name=name)).to_contain_text("Stale")
 
 
+def test_replacing_a_network_tells_what_became_of_its_pins(page, store, name, tmp_path):
+    store.import_network(
+        name, netwright.Network.from_rows([{"source": "a", "target": "b", "pin_hazmat_open": True}])
+    )
+    (tmp_path / "roads.csv").write_text("source,target\nb,c\n")
+    page.goto(f"/upload?replace={name}")
+    page.get_by_label("Files", exact=True).set_input_files(tmp_path / "roads.csv")
+    button(page, "Store the network").click()
+    expect(page.get_by_text("Pins went with rows")).to_be_visible()
+    page.get_by_role("link", name="Open the network").click()
+    expect(title(page)).to_have_text(name)
+
+
 def test_a_plan_that_is_missing_from_the_graph_is_written_back_and_its_started_work_held(
     page, store, service, name, tmp_path
 ):

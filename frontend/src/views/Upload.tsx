@@ -3,7 +3,8 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { call, url } from "../api/client";
 import { useAction, useSession } from "../api/hooks";
-import type { Message, Report } from "../api/types";
+import type { Message, Report, Warned } from "../api/types";
+import { worded } from "../lib/format";
 import { navigate, useQuery } from "../lib/router";
 import { useSettled } from "../lib/settled";
 import { Check, Field, Input, submitting } from "../ui/controls";
@@ -43,6 +44,7 @@ export function Upload() {
   const people = chosen.some(({ role }) => role === "population");
   const mapped = chosen.some(({ file }) => /\.(shp|gpkg|geojson|osm|pbf|zip)$/i.test(file.name));
   const storing = useAction();
+  const [news, setNews] = useState<string[]>([]);
   const name =
     typedName ??
     (chosen.find(({ role }) => role === "files") ?? chosen.at(0))?.file.name
@@ -50,10 +52,26 @@ export function Upload() {
       .replace(/[^\w-]+/g, "-")
       .toLowerCase() ??
     "";
+  const address = url`/networks/${name.trim()}`;
   const store = async () => {
-    await call("PUT", url`networks/${name.trim()}?replace=${name === replacing}`, form);
-    navigate(url`/networks/${name.trim()}`);
+    const reply = await call<Warned>("PUT", url`networks/${name.trim()}?replace=${name === replacing}`, form);
+    // Only storing can tell what became of the pins, the plans and the defaults that were there.
+    const seen = new Set(report?.warning_parts.map(worded));
+    const unseen = reply.warning_parts.map(worded).filter((warning) => !seen.has(warning));
+    if (unseen.length) setNews(unseen);
+    else navigate(address);
   };
+  if (news.length)
+    return (
+      <Page narrow title={`${name} is stored`} trail={[["Networks", "/"]]}>
+        <Messages mood="warning" messages={news} />
+        <div class="row end">
+          <a class="button primary" href={address}>
+            Open the network
+          </a>
+        </div>
+      </Page>
+    );
   return (
     <Page
       narrow
@@ -105,11 +123,7 @@ export function AddData({ name }: { name: string }) {
   const { busy, error, run } = useAction();
   const back = url`/networks/${name}`;
   const store = async () => {
-    const reply = await call<{ warning_parts: Message[] }>(
-      "POST",
-      url`networks/${name}/data?add=${add}`,
-      formOf(chosen, options),
-    );
+    const reply = await call<Warned>("POST", url`networks/${name}/data?add=${add}`, formOf(chosen, options));
     if (!reply.warning_parts.length) return navigate(back);
     setChosen([]);
     setWarnings(["Stored.", ...reply.warning_parts]);
