@@ -3,9 +3,9 @@
 import { Key, Line, linear, ValueAxis, type Stroke } from "../charts/parts";
 import { number } from "../lib/format";
 import { most, ticks } from "../lib/maths";
-import { fitted } from "../lib/measure";
 import { colour } from "../lib/theme";
 import type { Frame } from "./frame";
+import { Readout } from "./Readout";
 import { areaOf, lineOf } from "./series";
 import type { Timeline } from "./timeline";
 
@@ -26,21 +26,16 @@ export function Money({ frame, timeline, unit, top, bottom }: Props) {
   const { spending = [], value, baseline_value: baseline } = timeline;
   const marks = ticks(0, most([...spending, ...(value ?? []), ...(baseline ?? [])]), 4);
   const y = linear(0, marks[marks.length - 1], bottom, top + 18);
-  const notes = [unit && fitted(unit, left - 64), value && `${number(spending[period - 1])} spent`].filter(Boolean);
   return (
     <g class="inert">
-      <line class="rule" x1={0} x2={right + 16} y1={top} y2={top} />
-      <text class="strong" x={16} y={top + 21}>
-        {value ? VALUE.name : SPENDING.name}
-      </text>
-      <text class="large" x={16} y={top + 52}>
-        {number((value ?? spending)[period - 1])}
-      </text>
-      {notes.map((note, index) => (
-        <text x={16} y={top + 69 + 17 * index}>
-          {note}
-        </text>
-      ))}
+      <Readout
+        frame={frame}
+        top={top}
+        name={value ? VALUE.name : SPENDING.name}
+        amount={(value ?? spending)[period - 1]}
+        unit={unit}
+        notes={value ? [`${number(spending[period - 1])} spent`] : []}
+      />
       <ValueAxis marks={marks} y={y} left={left} right={right} />
       {spending.map(
         (spent, index) =>

@@ -3,9 +3,9 @@
 import { Key, Line, linear, ValueAxis, type Stroke } from "../charts/parts";
 import { number, signed } from "../lib/format";
 import { least, most, ticks } from "../lib/maths";
-import { fitted } from "../lib/measure";
 import { colour } from "../lib/theme";
 import type { Frame } from "./frame";
+import { Readout } from "./Readout";
 import { areaOf, lineOf } from "./series";
 import type { Build, Timeline } from "./timeline";
 
@@ -36,25 +36,13 @@ export function Throughput({ frame, timeline, before, selected, unit, top, botto
   const [now, base] = [timeline.flow[period - 1], timeline.baseline_flow[period - 1]];
   const short = demand ? demand[period - 1] - now : 0;
   const notes = [
-    unit && fitted(unit, left - 64),
     Math.abs(now - base) > 1e-9 * now && `${signed(now - base)} from building`,
     short > 1e-9 * now && `${number(short)} short`,
-  ].filter(Boolean);
+  ];
   const rise = selected && selected.flow_added > 0 && timeline.flow[selected.ready - 1];
   return (
     <g class="inert">
-      <line class="rule" x1={0} x2={right + 16} y1={top} y2={top} />
-      <text class="strong" x={16} y={top + 21}>
-        Throughput
-      </text>
-      <text class="large" x={16} y={top + 52}>
-        {number(now)}
-      </text>
-      {notes.map((note, index) => (
-        <text x={16} y={top + 69 + 17 * index}>
-          {note}
-        </text>
-      ))}
+      <Readout frame={frame} top={top} name="Throughput" amount={now} unit={unit} notes={notes} />
       <ValueAxis marks={marks} y={y} left={left} right={right} />
       <path d={areaOf(frame, y, timeline.baseline_flow, timeline.flow)} fill={colour("blue")} opacity={0.13} />
       {demand && (
