@@ -11,6 +11,8 @@ RUN pip install --no-cache-dir /wheels/*.whl \
     && install -d -o netwright /kernels
 USER netwright
 WORKDIR /home/netwright
-ENV NUMBA_CACHE_DIR=/kernels
+# Code for any processor of this architecture, as the image may run on another than the one that built it.
+ENV NUMBA_CACHE_DIR=/kernels NUMBA_CPU_NAME=generic
+RUN netwright compile
 EXPOSE 8000
 CMD ["netwright", "serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -67,8 +67,6 @@ services:
     command: ["dask", "worker", "tcp://scheduler:8786", "--nthreads", "1", "--no-dashboard", "--dashboard-address", "127.0.0.1:8788"]
     deploy:
       replicas: 2
-    volumes:
-      - kernels:/kernels
     networks: [cluster]
     depends_on:
       scheduler: {condition: service_healthy}
@@ -85,4 +83,3 @@ networks:
 
 volumes:
   graph: {}
-  kernels: {}

@@ -62,6 +62,14 @@ def _discard(home):
     shutil.rmtree(home)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _kernels():
+    """Or else the model would stand in for the searches that are to be tested."""
+    from netwright_solvers.runtime.compiling import compile_ahead
+
+    compile_ahead()
+
+
 @pytest.fixture(scope="session")
 def server():
     from netwright.graph.server.process import LocalServer

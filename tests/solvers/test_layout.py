@@ -2,7 +2,7 @@ import pytest
 
 from netwright_solvers.core.registry import NAMES, problem_named
 
-PARTS = ("instance:load", "evaluation:evaluate", "model:formulate", "model:nonzeros")
+PARTS = ("instance:load", "evaluation:evaluate", "model:first_plan", "model:formulate", "model:nonzeros")
 
 
 @pytest.mark.parametrize("name", NAMES)

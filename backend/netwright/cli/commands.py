@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from netwright.cli import (
+    compiling,
     db,
     demo,
     example,
@@ -55,6 +56,7 @@ for command in (
     sweep.sweep,
     query.query,
     serve.serve,
+    compiling.compile_,
 ):
     app.command(command.__name__.rstrip("_"))(grouped(command))
 for group in (networks, plans, schedule, jobs, db):

@@ -4,7 +4,7 @@ import os
 import sys
 import threading
 import webbrowser
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,12 @@ from netwright.cli.output import Json, err, out, print_json, printable, warn
 from netwright.cli.report import quality
 from netwright.cli.serve import HOST, PORT, Port, announce
 from netwright.cli.stored import connect
+from netwright_solvers.core.errors import NetwrightError
+
+if TYPE_CHECKING:
+    from netwright.examples import Example
+    from netwright.graph.database import Database
+    from netwright.graph.plans import StoredPlan
 
 
 def demo(
@@ -19,27 +25,68 @@ def demo(
     port: Port = PORT,
     as_json: Json = False,
 ) -> None:
-    """Load the examples, plan each, and serve the web page. What is there already is left as it is."""
-    from netwright.planning.demonstration import demonstrate
+    """Load the examples, serve the web page, and plan each example. What is there already is left as it is."""
+    from netwright.planning.demonstration import load_examples
 
-    planned = []
-    with connect() as database, err.status("Planning the examples (the first time, solvers are compiled)"):
-        for name, plan in demonstrate(database):
-            if plan is None:
-                warn(f'You have a network "{name}" of your own, so that example was left out.')
-                continue
-            planned.append(plan)
-            if not as_json:
-                result = f"{plan.headline}; {quality(plan)}" if plan.found else plan.explanation
-                out.print(printable(f"{name} ({plan.problem}): {result}"))
-    if as_json:
-        from netwright.graph.plans import brief
-
-        print_json([brief(plan) for plan in planned])
-    if not no_serve:
+    stop = threading.Event()
+    with connect() as database:
+        loaded, taken = load_examples(database)
+        for example in taken:
+            warn(f'You have a network "{example.name}" of your own, so that example was left out.')
+        if no_serve:
+            with err.status("Planning the examples"):
+                _plan(database, loaded, stop, as_json)
+            return
         from netwright.api.server import serve
 
-        serve(HOST, port, _open)
+        planning = threading.Thread(target=_plan_while_serving, args=(database, loaded, stop, as_json))
+
+        def begin(url: str) -> None:
+            _open(url)
+            planning.start()
+
+        try:
+            serve(HOST, port, begin)
+        finally:
+            stop.set()
+            if planning.is_alive():
+                planning.join()
+
+
+def _plan(
+    database: "Database", loaded: list["Example"], stop: threading.Event, as_json: bool
+) -> list["StoredPlan"]:
+    from netwright.graph.plans import brief
+    from netwright.planning.demonstration import plan_examples
+
+    planned = []
+    for plan in plan_examples(database, loaded, stop):
+        if stop.is_set():
+            break
+        planned.append(plan)
+        if not as_json:
+            result = f"{plan.headline}; {quality(plan)}" if plan.found else plan.explanation
+            out.print(printable(f"{plan.network} ({plan.problem}): {result}"))
+    if as_json:
+        print_json([brief(plan) for plan in planned])
+    return planned
+
+
+def _plan_while_serving(
+    database: "Database", loaded: list["Example"], stop: threading.Event, as_json: bool
+) -> None:
+    """Provisional plans are made again when the compilers that their solves started have ended."""
+    from netwright.planning.demonstration import plan_examples, provisional
+
+    try:
+        weak = {plan.network for plan in _plan(database, loaded, stop, as_json) if provisional(plan)}
+        if again := [example for example in loaded if example.name in weak]:
+            from netwright_solvers.runtime.compiling import wait_for_compilers
+
+            if wait_for_compilers([example.problem for example in again], stop):
+                list(plan_examples(database, again, stop))
+    except NetwrightError as error:
+        warn(f"Not every example could be planned. {error}")
 
 
 def _open(url: str) -> None:

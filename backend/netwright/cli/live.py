@@ -36,11 +36,11 @@ def live_progress(time_limit: float) -> Iterator[Callable[["Progress"], None] | 
 
 
 def _line(progress: "Progress", time_limit: float) -> str:
-    if progress.preparing and progress.objective is None:
-        return "Starting the solver (the first run of a problem compiles it, once)"
+    if progress.preparing and not progress.seconds:
+        return "Starting the solver"
     gap = "–" if progress.gap is None else f"{progress.gap:.2%}"
     return (
         f"{progress.seconds:.0f} of {time_limit:g} s   best {cell(progress.objective) or '–'}   "
         f"bound {cell(progress.bound) or '–'}   gap {gap}   "
-        + ("(compiling)" if progress.preparing else "(Ctrl-C keeps the best)")
+        + ("(compiling the searches, once)" if progress.preparing else "(Ctrl-C keeps the best)")
     )

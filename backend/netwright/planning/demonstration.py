@@ -13,31 +13,44 @@ from netwright.planning import run
 from netwright.planning.catalogue import import_network
 from netwright.planning.request import Request
 from netwright_solvers.core.parameters import Settings
+from netwright_solvers.runtime.findings import UNCOMPILED
 
-SECONDS = 5
+SECONDS, PUBLISHER = 5, "demo"
 
 
-def demonstrate(database: Database) -> Iterator[tuple[str, StoredPlan | None]]:
-    """Each example's name with its published plan, as they finish; None if the name is a user's own network."""
+def load_examples(database: Database) -> tuple[list[Example], list[Example]]:
+    """Those that are now in the database, and those whose name belongs to a network of the user's own."""
     stored = {record.name: record for record in database.read(networks.every)}
-    stop = threading.Event()
+    taken = [example for example in examples() if example.name in stored and not stored[example.name].about]
+    for example in examples():
+        if example.name not in stored:
+            import_network(database, example.name, formats.read(example.folder), about=example.about)
+    return [example for example in examples() if example not in taken], taken
 
-    def show(example: Example) -> tuple[str, StoredPlan | None]:
-        name = example.name
-        if name not in stored:
-            import_network(database, name, formats.read(example.folder), about=example.about)
-        elif stored[name].about is None:
-            return name, None
+
+def provisional(plan: StoredPlan) -> bool:
+    """The demo made it before the searches were compiled, and it is not proven."""
+    return plan.published_by == PUBLISHER and any(text.startswith(UNCOMPILED) for text in plan.warnings)
+
+
+def plan_examples(database: Database, loaded: list[Example], stop: threading.Event) -> Iterator[StoredPlan]:
+    """Each one's published plan, as they finish. One that is there already is kept, unless it is provisional."""
+
+    def show(example: Example) -> StoredPlan:
+        current = database.read(lambda tx: plans.published(tx, example.name, example.problem))
+        if current and not provisional(current):
+            return current
         request = Request(
-            problem=example.problem, network=name, params=example.demo, time_limit=SECONDS, workers=1
+            problem=example.problem, network=example.name, params=example.demo, time_limit=SECONDS, workers=1
         )
-        current = database.read(lambda tx: plans.published(tx, name, example.problem))
-        return name, current or run.plan(database, request, by="demo", cancel=stop)[0]
+        return run.plan(database, request, by=PUBLISHER, cancel=stop)[0]
 
     pool = ThreadPoolExecutor(Settings().threads)
     try:
-        for future in as_completed([pool.submit(show, example) for example in examples()]):
+        for future in as_completed([pool.submit(show, example) for example in loaded]):
             yield future.result()
-    finally:
+    except BaseException:
         stop.set()
+        raise
+    finally:
         pool.shutdown(cancel_futures=True)

@@ -60,9 +60,9 @@ export function useList<T>(path: string | null, again?: Options<T[]>["again"]): 
 }
 
 /** A list at once with staleness as last known, and then with staleness checked. */
-export function useRechecked<T>(path: string): Loaded<T[]> {
+export function useRechecked<T>(path: string, again?: Options<T[]>["again"]): Loaded<T[]> {
   const quick = useList<T>(`${path}${path.includes("?") ? "&" : "?"}recheck=false`);
-  const checked = useList<T>(quick.data ? path : null);
+  const checked = useList<T>(quick.data ? path : null, again);
   return checked.data ? checked : quick;
 }
 

@@ -39,9 +39,13 @@ export function PublishedPlans({ network }: { network: Network }) {
   );
 }
 
+/** The demo serves this page while it plans the examples that it has just loaded. */
+const awaitsPlan = ({ about, updated, published }: Network) =>
+  !!about && !Object.keys(published).length && Date.now() - Date.parse(updated) < 120_000;
+
 export function Networks() {
   const { mayOperate } = useSession();
-  const networks = useRechecked<Network>("networks");
+  const networks = useRechecked<Network>("networks", (all) => all.some(awaitsPlan) && 2000);
   const [search, setSearch] = useState("");
   if (!networks.data) return <Waiting on={[networks]} what="the networks" />;
   const found = networks.data.filter(({ name, about }) =>

@@ -120,6 +120,7 @@ class Problem:
     - `instance.load(inputs)` gives the problem's data as checked arrays;
     - `evaluation.evaluate(instance, decisions)` replays decisions from the definition;
     - `model.formulate(instance, search)` gives its one model, and `model.nonzeros(instance)` that model's size;
+    - `model.first_plan(instance, search)` offers a simple plan, with neither a model nor a kernel;
     - each part and method searches, and tells its `Search` of every better plan and bound.
     """
 

@@ -5,15 +5,13 @@ compiled before any input is seen. A plain `@kernel` is called by other kernels,
 """
 
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from types import UnionType
 from typing import Annotated, Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
 from numba import types
-from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
@@ -48,8 +46,9 @@ class Entry(_Kernel):
         options = [_alternatives(hint) for name, hint in hints.items() if name != "return"]
         return [tuple(one[n % len(one)] for one in options) for n in range(max(map(len, options)))]
 
-    def on_disk(self) -> bool:
-        return all(kernel_cache.holds(kernel_cache.name_of(self, sig)) for sig in self.declared())
+    def names(self) -> list[str]:
+        """What it is kept under."""
+        return [kernel_cache.name_of(self, sig) for sig in self.declared()]
 
     def load(self) -> None:
         """From disk, or else by compiling it."""
@@ -111,24 +110,3 @@ def _type(hint: Any, axes: int = 1) -> Any:
         -1
     ]  # NDArray[element], which NumPy may have spelt out as ndarray[shape, dtype[element]].
     return types.Array(numba.from_dtype(np.dtype((*get_args(element), element)[0])), axes, "C")
-
-
-@contextmanager
-def while_compiling(tell: Callable[[bool], None]) -> Iterator[None]:
-    """Call `tell(True)` when Numba starts to compile or load a kernel, and `tell(False)` when it has done."""
-
-    class Listener(event.Listener):
-        depth = 0
-
-        def on_start(self, _: object) -> None:
-            self.depth += 1
-            if self.depth == 1:
-                tell(True)
-
-        def on_end(self, _: object) -> None:
-            self.depth -= 1
-            if self.depth == 0:
-                tell(False)
-
-    with event.install_listener("numba:compiler_lock", Listener()):
-        yield

@@ -20,6 +20,11 @@ log = logging.getLogger(__name__)
 PROGRAM = "import gc; gc.set_threshold(50_000); from netwright_solvers.runtime.worker import main; main()"
 """With fewer searches for garbage, the libraries load sooner."""
 
+if sys.platform == "win32":
+    OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    OWN_GROUP: dict[str, Any] = {"process_group": 0}
+
 
 class Child:
     """A process that works on a task until it is done, this block is left, or this process dies."""
@@ -29,16 +34,16 @@ class Child:
         self._messages: queue.SimpleQueue[tuple[Topic, Any]] = queue.SimpleQueue()
 
     def __enter__(self) -> Self:
-        self._chatter = tempfile.TemporaryFile()
+        self._chatter = tempfile.TemporaryFile() if log.isEnabledFor(logging.DEBUG) else None
         environment = {key: value for key, value in os.environ.items() if not key.startswith("NEO4J_")}
         self._process = subprocess.Popen(
             # -P: a numpy.py in the user's folder must not be taken for the library.
             [sys.executable, "-P", "-c", PROGRAM],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=self._chatter,
+            stderr=self._chatter or subprocess.DEVNULL,
             env={"OPENBLAS_NUM_THREADS": "1", **environment},
-            process_group=0,  # Ctrl-C is for the parent, which decides what to keep.
+            **OWN_GROUP,  # Ctrl-C is for the parent, which decides what to keep.
         )
         self._listener = threading.Thread(target=self._converse, daemon=True)
         self._listener.start()
@@ -51,10 +56,11 @@ class Child:
             with suppress(OSError):
                 assert pipe
                 pipe.close()
-        with self._chatter:
-            self._chatter.seek(0)
-            if chatter := self._chatter.read()[-10_000:].decode(errors="replace").strip():
-                log.debug("The solver printed:\n%s", chatter)
+        if self._chatter:
+            with self._chatter:
+                self._chatter.seek(0)
+                if chatter := self._chatter.read()[-10_000:].decode(errors="replace").strip():
+                    log.debug("The solver printed:\n%s", chatter)
 
     def receive(self, timeout: float) -> tuple[Topic, Any] | None:
         try:
@@ -70,7 +76,8 @@ class Child:
                 pickle.dump(self._task, self._process.stdin)
                 self._process.stdin.flush()
                 while True:
-                    self._messages.put(pickle.load(self._process.stdout))
+                    if (message := pickle.load(self._process.stdout))[0] != "alive":
+                        self._messages.put(message)
         finally:
             self._process.kill()
             status = self._process.wait()

@@ -4,19 +4,22 @@ import time
 
 
 class Clock:
-    """Seconds spent solving. It stands still during start-up and while kernels are compiled."""
+    """Wall time, from when the solver's process has loaded its code until the search ends."""
 
     def __init__(self) -> None:
-        self._state: tuple[float, float | None] = (0.0, None)
+        self._started: float | None = None
+        self._stopped: float | None = None
 
     @property
-    def running(self) -> bool:
-        return self._state[1] is not None
+    def started(self) -> bool:
+        return self._started is not None
 
     @property
     def seconds(self) -> float:
-        banked, since = self._state
-        return banked if since is None else banked + time.monotonic() - since
+        return 0.0 if self._started is None else (self._stopped or time.monotonic()) - self._started
 
-    def run(self, running: bool) -> None:
-        self._state = (self.seconds, time.monotonic() if running else None)
+    def start(self) -> None:
+        self._started = time.monotonic()
+
+    def stop(self) -> None:
+        self._stopped = self._stopped or time.monotonic()

@@ -1,10 +1,11 @@
 """What a method has reported so far, and the plan that can honestly be made of it."""
 
+import math
 from collections import deque
 from dataclasses import dataclass, replace
 from typing import Any
 
-from netwright_solvers.core.errors import InputError, SolverError
+from netwright_solvers.core.errors import InputError, Message, SolverError
 from netwright_solvers.core.parameters import Settings
 from netwright_solvers.core.plan import Plan, Status, StoppedBy, relative_gap
 from netwright_solvers.core.replay import Case, Decisions, Infeasible
@@ -14,6 +15,8 @@ from netwright_solvers.runtime.search import ROUNDING, Topic
 
 TOLERANCE = 1e-6
 """How far, relatively, a solver's own arithmetic may be from the replay's before it is called wrong."""
+
+UNCOMPILED = "The searches were being compiled"
 
 
 class Doubt(str):
@@ -32,7 +35,7 @@ class Progress:
     objective: float | None
     bound: float | None
     preparing: bool
-    """The solver is starting, or compiling its kernels on a first run; the clock stands still."""
+    """The solver is starting, or its kernels are being compiled, on a first run, while the model works alone."""
 
     @property
     def gap(self) -> float | None:
@@ -59,11 +62,17 @@ class Findings:
         self._infeasible: Infeasible | None = None
         self._failure: str | None = None
         self._last_doubt = ""
+        self._compiled_at = 0.0
+        self._unwritable: str | None = None
 
     def take(self, topic: Topic, content: Any) -> None:
         match topic:
-            case "clock":
-                self.clock.run(content)
+            case "started":
+                self.clock.start()
+            case "compiling":
+                self._compiled_at, self._unwritable = math.inf, content
+            case "compiled":
+                self._compiled_at = self.clock.seconds
             case "plan":
                 self.offers.append(Offer(*content))
             case "bound":
@@ -83,7 +92,8 @@ class Findings:
 
     def progress(self) -> Progress:
         best = self.offers[-1].objective if self.offers else None
-        return Progress(self.clock.seconds, best, self._bound, preparing=not self.clock.running)
+        preparing = not self.clock.started or self._compiled_at == math.inf
+        return Progress(self.clock.seconds, best, self._bound, preparing)
 
     def replay(self, offer: Offer) -> Plan:
         offer.replayed = offer.replayed or self._case.replay(offer.decisions, self._settings.method)
@@ -91,7 +101,7 @@ class Findings:
 
     def conclude(self, stopped_by: StoppedBy | None) -> Plan:
         """The best offer that survives its replay, with the bound if that plan does not beat it."""
-        self.clock.run(False)
+        self.clock.stop()
         seconds = round(self.clock.seconds, 4)
         if stopped_by is None and seconds >= 0.9 * self._settings.time_limit - 0.2:
             stopped_by = StoppedBy.TIME_LIMIT  # Methods stop a little early, to hand in what they have.
@@ -104,12 +114,28 @@ class Findings:
                 self._doubt(
                     f"it stopped early ({self._failure}). This is the best plan that it had found.", Crash
                 )
+        settled = plan.status in (Status.OPTIMAL, Status.INFEASIBLE)
+        if self._compiled_at and not (settled and self._settings.method == "auto"):
+            self._warnings.append(self._stood_in())
         return replace(
             plan,
             seconds=seconds,
-            stopped_by=None if plan.status in (Status.OPTIMAL, Status.INFEASIBLE) else stopped_by,
+            stopped_by=None if settled else stopped_by,
             summary=plan.summary | self._summary,
             warnings=tuple(dict.fromkeys((*plan.warnings, *self._warnings))),
+        )
+
+    def _stood_in(self) -> str:
+        when = "the whole solve" if self._compiled_at == math.inf else f"the first {self._compiled_at:.0f} s"
+        advice = "Compiling takes about a minute, once, so a later run may do better."
+        if self._unwritable:
+            advice = (
+                f"They are compiled every time, as {self._unwritable} cannot be written to: "
+                "set NETWRIGHT_CACHE to a folder that can."
+            )
+        return Message(
+            f"{UNCOMPILED} during {when}, so the OR-Tools model worked without them. {advice}",
+            command="To compile them ahead: netwright compile",
         )
 
     def _doubt(self, text: str, kind: type[Doubt] = Doubt) -> None:

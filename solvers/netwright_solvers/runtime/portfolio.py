@@ -61,6 +61,13 @@ def solve_model(search: Search) -> None:
     solve_whole(search)
 
 
+def solve_without_kernels(search: Search, *, first_plan_only: bool) -> None:
+    """What is left of the portfolio without the problem's parts."""
+    _function(search, "model:first_plan")(search.case.instance, search)
+    if not first_plan_only and _small_enough(_nonzeros(search)):
+        _side_by_side(search, _model_tasks(search, lambda: True))
+
+
 def _applicable(search: Search) -> list[tuple[Part, Search]]:
     """Each part with the search that it works on: the whole, or the whole without what the part does not cover."""
     problem, in_use = search.case.problem, search.case.inputs.options()
@@ -103,7 +110,7 @@ def _modelling(search: Search) -> list[Task]:
         if search.over:
             return False
         nonzeros = _nonzeros(search)
-        if nonzeros > min(MOST_NONZEROS, psutil.virtual_memory().available / 2 / BYTES_A_NONZERO):
+        if not _small_enough(nonzeros):
             return False
         if target := search.case.problem.model_delay:
             delay = _function(search, target)(search.case.instance)
@@ -113,6 +120,10 @@ def _modelling(search: Search) -> list[Task]:
         search.cores.defer(SECONDS_A_NONZERO * nonzeros)
         return not search.over
 
+    return _model_tasks(search, fits)
+
+
+def _model_tasks(search: Search, fits: Callable[[], bool]) -> list[Task]:
     def whole() -> None:
         if fits():
             from netwright_solvers.engines.formulation import solve_whole
@@ -161,6 +172,10 @@ def _side_by_side(search: Search, tasks: list[Task]) -> None:
         raise [*raised, *failed][0]
     for error in failed if not search.proven else ():
         search.warn(f"A part of the search stopped early ({error}); the others went on.")
+
+
+def _small_enough(nonzeros: int) -> bool:
+    return bool(nonzeros <= min(MOST_NONZEROS, psutil.virtual_memory().available / 2 / BYTES_A_NONZERO))
 
 
 def _nonzeros(search: Search) -> int:

@@ -13,7 +13,10 @@ from netwright_solvers.runtime.clock import Clock
 from netwright_solvers.runtime.cores import Cores
 
 T = TypeVar("T")
-Topic = Literal["clock", "plan", "bound", "summary", "warning", "infeasible", "refused", "failed", "done"]
+Topic = (
+    Literal["alive", "started", "compiling", "compiled", "refused", "failed", "done"]
+    | Literal["plan", "bound", "summary", "warning", "infeasible"]
+)
 Send = Callable[[Topic, Any], None]
 
 ROUNDING = 1e-9

@@ -48,7 +48,7 @@ def solve(
             stopped_by = StoppedBy.CANCELLED
         while not findings.ended and (message := child.receive(0)):
             findings.take(*message)
-        findings.clock.run(False)
+        findings.clock.stop()
     return findings.conclude(stopped_by)
 
 

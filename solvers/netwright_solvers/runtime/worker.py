@@ -4,9 +4,11 @@ import os
 import pickle
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from textwrap import shorten
 from typing import Any
 
@@ -16,6 +18,8 @@ from netwright_solvers.core.replay import Case, Decisions, Infeasible
 from netwright_solvers.runtime import conflict, portfolio
 from netwright_solvers.runtime.clock import Clock
 from netwright_solvers.runtime.search import Search, Send, Topic
+
+HEARTBEAT = 0.2
 
 
 @dataclass(frozen=True)
@@ -27,34 +31,36 @@ class Task:
     """The replayed objective of `start`, if that is still feasible."""
 
 
-def run(task: Task, send: Send) -> None:
-    """Run the task's method, and end with one of the messages done and refused."""
-    clock = Clock()
-    search, solve = Search(task.case, task.settings, send, clock, task.start), _method(task)
+def run(task: Task, send: Send, *, background: bool = False) -> None:
+    """Run the task's method, and end with one of the messages done and refused.
 
-    def run_clock(running: bool) -> None:
-        clock.run(running)
-        send("clock", running)
+    Kernels that are not on disk are compiled in the `background`, or else before the clock starts.
+    """
+    clock, solve = Clock(), _method(task)
+    if "netwright_solvers.engines.kernels" in sys.modules:  # Or else the method has none.
+        from netwright_solvers.runtime import compiling, stand_in
 
-    from netwright_solvers.engines.kernels import while_compiling
-
-    with while_compiling(lambda compiling: run_clock(not compiling)):
-        run_clock(True)
-        try:
-            search.refuse(
-                {"rules": search.limits and task.case.problem.method(task.settings.method).published}
-            )
-            if task.start and task.start_objective is not None:
-                search.offer(task.start, task.start_objective)
-            _solve_or_explain(search, solve, send)
-        except InputError as error:
-            send("refused", error.faults)
+        if background and compiling.missing():
+            (compilation := compiling.Compilation(task.case.problem, send)).start()
+            solve = partial(stand_in.solve, solve, compilation)
         else:
-            send("done", None)
-        finally:
-            search.abandoned = True
-        for thread in search.threads:
-            thread.join()
+            compiling.load_kernels()
+    search = Search(task.case, task.settings, send, clock, task.start)
+    clock.start()
+    send("started", None)
+    try:
+        search.refuse({"rules": search.limits and task.case.problem.method(task.settings.method).published})
+        if task.start and task.start_objective is not None:
+            search.offer(task.start, task.start_objective)
+        _solve_or_explain(search, solve, send)
+    except InputError as error:
+        send("refused", error.faults)
+    else:
+        send("done", None)
+    finally:
+        search.abandoned = True
+    for thread in search.threads:
+        thread.join()
 
 
 def _method(task: Task) -> Callable[[Search], None]:
@@ -98,13 +104,18 @@ def main() -> None:
             channel.flush()
 
     def end_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(1)
+        """A write fails once the parent is gone. To wait in a read instead would stop libraries loading on Windows."""
+        try:
+            while True:
+                send("alive", None)
+                time.sleep(HEARTBEAT)
+        finally:
+            os._exit(1)
 
     try:
         task = pickle.load(sys.stdin.buffer)
         threading.Thread(target=end_with_parent, daemon=True).start()
-        run(task, send)
+        run(task, send, background=True)
     except Exception as error:
         traceback.print_exc()
         send("failed", shorten(f"{type(error).__name__}: {error}", 300))

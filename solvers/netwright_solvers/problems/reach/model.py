@@ -33,11 +33,11 @@ def nonzeros(instance: Instance) -> int:
 
 
 def formulate(instance: Instance, search: Search) -> Formulation:
-    begin(instance, search)
+    first_plan(instance, search)
     return CoverageModel(instance, search, ~instance.barred).formulation()
 
 
-def begin(instance: Instance, search: Search) -> None:
+def first_plan(instance: Instance, search: Search) -> None:
     """Offer the pinned seeds alone. More seeds only cost more, so if these break a limit there is no plan."""
     require_limits(instance, instance.forced, "pinned seeds")
     search.step = instance.sample.unit

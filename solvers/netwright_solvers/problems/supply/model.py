@@ -29,9 +29,14 @@ def nonzeros(instance: Instance) -> int:
     return 30 * len(instance.cost)
 
 
-def formulate(instance: Instance, search: Search) -> Formulation:
+def first_plan(instance: Instance, search: Search) -> None:
     graph = search.once(graph_of)
     graph.offer(search, graph.topped_up(graph.cost))
+
+
+def formulate(instance: Instance, search: Search) -> Formulation:
+    first_plan(instance, search)
+    graph = search.once(graph_of)
     return SupplyModel(graph, search, np.ones(len(graph.cost), np.bool_)).formulation()
 
 

@@ -40,9 +40,21 @@ def _sizes(instance: Instance) -> list[int]:
     return sizes + [links * (tree + 13 * len(np.unique(ends[0])))] * (pairs * links > MOST_PAIR_FLOWS)
 
 
+def first_plan(instance: Instance, search: Search) -> None:
+    """The minimum spanning tree, if it keeps the limits."""
+    graph = search.once(graph_of)
+    _offer(search, lightest_tree(graph, graph.length))
+
+
+def _offer(search: Search, tree: Ints) -> None:
+    plan = plan_of(search.once(graph_of), search, tree)
+    if (cost := search.case.replay(plan, "model").objective) is not None:
+        search.offer(plan, cost)
+
+
 def formulate(instance: Instance, search: Search) -> Formulation:
+    first_plan(instance, search)
     tree = TreeModel(search)
-    tree.offer(lightest_tree(tree.graph, tree.graph.length))
     tree.model.minimise(tree.origin_flows() if np.argmin(_sizes(instance)) else tree.pair_flows())
     return tree.formulation()
 
@@ -75,12 +87,7 @@ class TreeModel:
         )
 
     def found(self, values: Floats) -> None:
-        self.offer(np.flatnonzero(self.chosen.at(values) > 0.5))
-
-    def offer(self, tree: Ints) -> None:
-        plan = plan_of(self.graph, self.search, tree)
-        if (cost := self.search.case.replay(plan, "model").objective) is not None:
-            self.search.offer(plan, cost)
+        _offer(self.search, np.flatnonzero(self.chosen.at(values) > 0.5))
 
     def pair_flows(self) -> Linear:
         """The cost of all traffic."""

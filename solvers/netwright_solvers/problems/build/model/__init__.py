@@ -31,10 +31,15 @@ def delay(instance: Instance) -> float:
     return (8.0 if instance.traffic else 2.0) + 5e-9 * nonzeros(instance) ** 2
 
 
-def formulate(instance: Instance, search: Search) -> Formulation:
+def first_plan(instance: Instance, search: Search) -> None:
     programme = search.once(checked_programme)
     if search.decisions is None and (schedule := any_schedule(programme, search)) is not None:
         offer(instance, search, schedule)
+
+
+def formulate(instance: Instance, search: Search) -> Formulation:
+    first_plan(instance, search)
+    programme = search.once(checked_programme)
     timetable, alone = Timetable(programme, programme.free), search.settings.method == "model"
     if instance.traffic:
         carry_the_traffic(timetable)

@@ -18,8 +18,11 @@ def delay(instance: Instance) -> float:
     return min(4.0, 1.5e-3 * instance.links)
 
 
+def first_plan(instance: Instance, search: Search) -> None:
+    search.once(Follower).begin()
+
+
 def formulate(instance: Instance, search: Search) -> Formulation:
-    follower = search.once(Follower)
-    follower.begin()
+    first_plan(instance, search)
     search.once(trace_front)
-    return DesignModel(follower).formulation()
+    return DesignModel(search.once(Follower)).formulation()

@@ -38,12 +38,17 @@ def nonzeros(instance: Instance) -> int:
     return _flow_nonzeros(instance) + 12 * instance.cost.size
 
 
-def formulate(instance: Instance, search: Search) -> Formulation:
+def first_plan(instance: Instance, search: Search) -> None:
     check_paths(instance)
     check_cuts(instance, search.once(tight_cuts))
-    search.step, (links, kinds) = cost_step(instance), instance.cost.shape
+    search.step = cost_step(instance)
     if search.decisions is None:
         offer_if_routable(search, Routing(instance, instance.pinned(instance.rating.argmax())), effort=0)
+
+
+def formulate(instance: Instance, search: Search) -> Formulation:
+    first_plan(instance, search)
+    links, kinds = instance.cost.shape
     design, link = DesignModel(instance, search), np.repeat(np.arange(links), kinds)
     left_out = ("aggregation", "gomory", "zerohalf", "mcf") if links <= FEW_LINKS else ()
     return Formulation(

@@ -41,11 +41,16 @@ def delay(instance: Instance) -> float:
     return SECONDS_A_NONZERO[kind] * nonzeros(instance)
 
 
+def first_plan(instance: Instance, search: Search) -> None:
+    graph = search.once(Graph)
+    if Follower(graph, search).offer(graph.roads.pins != CLOSED) is None:
+        raise no_plan(instance)
+
+
 def formulate(instance: Instance, search: Search) -> Formulation:
+    first_plan(instance, search)
     graph = search.once(Graph)
     follower = Follower(graph, search)
-    if follower.offer(graph.roads.pins != CLOSED) is None:
-        raise no_plan(instance)
     trees = TreeModel(graph)
     separation = Separation(trees, follower)
     return Formulation(

@@ -34,8 +34,12 @@ def delay(instance: Instance) -> float:
     return 2e-5 * instance.size**2
 
 
-def formulate(instance: Instance, search: Search) -> Formulation:
+def first_plan(instance: Instance, search: Search) -> None:
     search.once(first_plans)
+
+
+def formulate(instance: Instance, search: Search) -> Formulation:
+    first_plan(instance, search)
     arrivals = ArrivalModel(instance, search.once(distances_of) if instance.size <= MOST_TABLED else None)
     seed, inverted, sparse = arrivals.seed, arrivals.inverted, len(instance.delay) <= SPARSE * instance.size
     return Formulation(

@@ -7,7 +7,7 @@ from netwright_solvers.engines.formulation import keep_rule
 from netwright_solvers.engines.linear import Constraints, Model, joined
 from netwright_solvers.engines.mip import Mip, solve_mip
 from netwright_solvers.problems.reach.instance import Instance
-from netwright_solvers.problems.reach.model import begin, no_seeds, offer
+from netwright_solvers.problems.reach.model import first_plan, no_seeds, offer
 from netwright_solvers.runtime.search import Search
 
 
@@ -18,7 +18,7 @@ def solve(instance: Instance, search: Search) -> None:
 
 def first_plans(instance: Instance, search: Search) -> None:
     """Under a budget, choosing by gain and choosing by gain for the money can each be far the better."""
-    begin(instance, search)
+    first_plan(instance, search)
     for by_cost in (False, True)[: 1 + (instance.params.budget is not None)]:
         cover = Cover(instance, search, instance.forced)
         cover.fill(by_cost=by_cost)
