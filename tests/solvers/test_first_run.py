@@ -76,7 +76,7 @@ def test_where_nothing_can_be_written_the_solve_compiles_for_itself(monkeypatch,
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
     monkeypatch.setenv("TMPDIR", str(tmp_path / "file"))
-    [warning] = notices("tree", "campus", 300, method="huffman")
+    [warning] = notices("tree", "campus", 300, method="local-search")
     assert "the first" in warning
     assert "set NETWRIGHT_CACHE" in warning
     refused = compile_reach()

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
@@ -66,7 +66,9 @@ def _digest(function: Any) -> str:
             parts.append(None if item.py_func is function else _digest(item.py_func))
         elif isinstance(item, np.ndarray):
             parts.append(item.tolist())
-        elif not isinstance(item, ModuleType):
+        elif not isinstance(
+            item, ModuleType | FunctionType
+        ):  # A plain function only shares an attribute's name.
             parts.append((item, getattr(item, "_fields", None)))
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 

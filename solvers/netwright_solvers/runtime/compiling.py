@@ -134,6 +134,8 @@ def compile_ahead(names: Collection[str] = NAMES) -> bool:
         if run.returncode:
             why = run.stderr.strip().rpartition("\n")[2]
             raise NetwrightError(f"Compiling {name} failed with status {run.returncode}. {why}")
+    if missing():
+        raise NetwrightError(f"Not every kernel could be kept in {kernel_cache.folder()}. Is that disk full?")
     return True
 
 
