@@ -111,10 +111,13 @@ def wait_for_compilers(names: Collection[str], stop: threading.Event) -> bool:
 
 def compile_ahead(names: Collection[str] = NAMES) -> bool:
     """Compile these problems' kernels on all cores, and wait for that. False if they were all there."""
-    problems = [problem_named(name) for name in names]
-    for problem in problems:
-        import_methods(problem)
-    if not missing():
+    for name in names:
+        import_methods(problem_named(name))
+    absent = [
+        entry.py_func.__module__ for entry in ENTRIES if not all(map(kernel_cache.holds, entry.names()))
+    ]
+    names = [name for name in names if any(f".{name}." in where or ".engines." in where for where in absent)]
+    if not (problems := [problem_named(name) for name in names]):
         return False
     try:
         under_way(problems[0])
