@@ -3,18 +3,19 @@
 import subprocess
 import sys
 from datetime import date
-from pathlib import Path
 
 import pytest
 
-from netwright import InputError
+from netwright import InputError, Network
 from netwright.connection import Connection
 from netwright.graph import jobs, schedules
 from netwright.graph.database import Database
 from netwright.jobs.schedules import request_at
 from netwright.planning.request import Request
 from netwright.planning.run import prepare
+from tests.released.stored_graphs import FORMATS, load, run, schema
 from tests.released.surface import released, surface
+from tests.stored import run_job_here
 
 DIE_AT = """
 import os, sys, neo4j, netwright
@@ -38,34 +39,79 @@ def test_no_released_name_is_gone_and_no_new_one_is_an_accident():
     assert not now - released(), "If these are meant to stay for good: python -m tests.released.surface"
 
 
-def run(database, cypher):
-    return database.write(lambda tx: tx.run(cypher).value())
-
-
 @pytest.fixture
-def format_1(database):
-    """The suite's database as the first release left it. It ends in today's format again."""
+def released_graph(database):
+    """Makes the suite's database what a release left. It ends in today's format again."""
 
-    def load(*more):
-        run(database, "MATCH (n) DETACH DELETE n")
-        for kind in ("CONSTRAINT", "INDEX"):
-            for name in run(
-                database, f"SHOW {kind} YIELD name WHERE name STARTS WITH 'netwright_' RETURN name"
-            ):
-                run(database, f"DROP {kind} {name}")
-        schema = Path(__file__).with_name("format-1-schema.cypher").read_text().splitlines()[1:]
-        for cypher in (*schema, Path(__file__).with_name("format-1.cypher").read_text(), *more):
+    def work(version, *more):
+        load(database, version)
+        for cypher in more:
             run(database, cypher)
 
-    yield load
+    yield work
     run(database, "MATCH (n) DETACH DELETE n")
     database.migrate()
 
 
+@pytest.mark.parametrize("version", FORMATS)
+def test_a_stored_graph_opens_whole_and_its_plans_stay_fresh(database, released_graph, version):
+    def count(pattern):
+        return run(database, f"MATCH {pattern} RETURN count(*)")[0]
+
+    todays_schema = schema(database)
+    released_graph(version)
+    stored = [count(f"(:{label})") for label in ("Network", "Plan", "PlanSchedule", "PlanJob")]
+    database.migrate()
+    assert run(database, "MATCH (f:NetwrightFormat) RETURN f.version") == FORMATS[-1:], "See stored_graphs.py"
+    assert schema(database) == todays_schema
+
+    store = Connection(database)
+    plans, timers, (asked, _) = store.plans(), database.read(schedules.every), database.read(jobs.select)
+    assert list(map(len, (store.networks(), plans, timers, asked))) == stored
+    assert [(plan.stale, plan.missing) for plan in plans] == [(False, 0)] * len(plans)
+    for plan in (store.get_plan(plan.id) for plan in plans):
+        case = prepare(database, Request.check(plan.request)).case
+        assert case.replay(case.chosen_in(plan), plan.method).objective == pytest.approx(plan.objective)
+        assert plan.what_if or store.publish(plan.id).published
+    assert all(prepare(database, request_at(timer, timer.next_due)) for timer in timers)
+    assert {run_job_here(database, job.id).state for job in asked if not job.ended} == {"done"}
+
+
+def test_what_format_2_added_keeps_its_meaning(database, released_graph):
+    released_graph(2)
+    database.migrate()
+    store = Connection(database)
+    published = {plan.problem: store.get_plan(plan.id) for plan in store.plans() if plan.published}
+    assert len(published) == 8
+    assert published["hazmat"].links["town"]["closed_to"] == ["chlorine", "petrol"]
+    assert [(rule["name"], rule["total"]) for rule in published["build"].summary["rules"]] == [
+        ("Closures", 1)
+    ]
+    assert (published["build"].links["loop"]["start"], published["build"].links["spur"]["start"]) == (1, None)
+
+    # A pin and a rule that are stored with a network, a sweep over that rule, and a call that a webhook is owed.
+    assert store.get_network("town").nodes.column("pin_reach_seed") == [False, None, None]
+    hazmat = prepare(database, Request(problem="hazmat", network="roads")).case
+    assert [rule.name for rule in hazmat.inputs.params.rules] == ["One ban a zone"]
+    [without_bans] = [job for job in database.read(jobs.select)[0] if job.sweep]
+    assert run_job_here(database, without_bans.id).objective == 30
+    assert database.read(jobs.with_notice_due) == [published["hazmat"].job]
+
+    # A made-up id is never given twice: l1 has gone from the file, and a>b goes from the graph now.
+    depots = store.get_network("depots")
+    spur = {"source": "west", "target": "farm", "cost": 1}
+    rows = [{"source": "plant", "target": "east", "cost": 1}, spur]
+    assert depots.links.ids == ["l2", "l3", "l4"]
+    store.import_network("depots", Network.from_rows(rows), replace=True)
+    assert store.get_network("depots").links.ids == ["l2", "l5"]
+    run(database, "MATCH ()-[l:FIBRE {km: 1}]->() DELETE l")
+    assert store.get_network("fibre").links.ids == ["a>b#2", "a>c"]
+
+
 def test_a_graph_of_format_1_opens_whole_however_often_its_migration_is_killed(
-    database, format_1, environment
+    database, released_graph, environment
 ):
-    format_1("MATCH (n:Network {name: 'roads'}) CREATE (:Plan {id: 'theirs'})-[:FOR]->(n)")
+    released_graph(1, "MATCH (n:Network {name: 'roads'}) CREATE (:Plan {id: 'theirs'})-[:FOR]->(n)")
     # Each try starts again and dies later, with a transaction open: at the labels, a drop, the ids, the version.
     for words in ("FOREACH", "DROP CONSTRAINT netwright_plan", "SET ids", "f.version = CASE"):
         killed = subprocess.run([sys.executable, "-c", DIE_AT, words], env=environment)
@@ -100,8 +146,9 @@ def test_a_graph_of_format_1_opens_whole_however_often_its_migration_is_killed(
         assert [job.state for job in database.read(jobs.select)[0]] == ["queued"]
 
 
-def test_ids_and_defaults_of_format_1_keep_their_meaning(database, format_1):
-    format_1(
+def test_ids_and_defaults_of_format_1_keep_their_meaning(database, released_graph):
+    released_graph(
+        1,
         # The plan for fibre was made when a>c had a parallel link, which was deleted before the upgrade.
         "MATCH (p:Plan {network: 'fibre'}) SET p.fingerprint = '' "
         "CREATE (p)-[:DECIDED]->(:PlanDecision {kind: 'link', id: 'a>c#2', chosen: false})",
