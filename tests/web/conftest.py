@@ -10,10 +10,10 @@ from netwright.api.page import BUILT
 from tests.service import Service
 from tests.web.browser import chromium
 
-PATIENCE_MS = 120_000  # The first solve of a problem compiles its kernels.
+PATIENCE_MS = 90_000  # Some steps wait for a solve.
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def service(server, tmp_path_factory):
     assert (BUILT / "index.html").is_file(), "The web page has not been built. Run: make web"
     with Service(dict(os.environ), tmp_path_factory.mktemp("web") / "log") as service:
@@ -26,7 +26,7 @@ def store(server):
         yield store
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     expect.set_options(timeout=20_000)
     with chromium() as browser:
