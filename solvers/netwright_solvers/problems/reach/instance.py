@@ -47,10 +47,8 @@ class Instance:
     @cached_property
     def degree_reach(self) -> float:
         """Of the pinned seeds, and then those with most outgoing links who still fit within the limits."""
-        seed, ranked = (
-            self.forced.copy(),
-            self.by_id[np.argsort(-np.diff(self.arcs.first)[self.by_id], kind="stable")],
-        )
+        seed, degree = self.forced.copy(), np.diff(self.arcs.first)
+        ranked = self.by_id[np.argsort(-degree[self.by_id], kind="stable")]
         room = np.array([limit.most - limit.weight @ seed for limit in self.limits])
         needs = np.column_stack([limit.weight for limit in self.limits])
         for node in ranked[~(self.forced | self.barred)[ranked]].tolist():

@@ -96,12 +96,8 @@ def simulate(forwards: Cascades, value: Floats, seeds: Flags, seed: int) -> Simu
     """Whole cascades from the seeds, with random numbers that the sample has not seen."""
     if not seeds.any():
         return Simulation(np.zeros(len(value)), 0.0, 0.0, 0)
-    heard, reaches, starts, unit = (
-        np.zeros(len(value)),
-        np.zeros(0),
-        np.flatnonzero(seeds),
-        value.max() or 1.0,
-    )
+    heard, reaches = np.zeros(len(value)), np.zeros(0)
+    starts, unit = np.flatnonzero(seeds), value.max() or 1.0
     for hears, steps in forwards.batches(lambda runs: np.tile(starts, (len(runs), 1)), stream(seed, 2)):
         heard += np.bincount(hears.indices, minlength=len(value))
         runs = len(reaches := np.r_[reaches, hears @ (value / unit)])

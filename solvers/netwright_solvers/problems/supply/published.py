@@ -81,12 +81,12 @@ class _Model:
         leaving = ahead.sum_by(graph.source, graph.nodes) + back.sum_by(graph.target, graph.nodes)
         self.model.add(ahead + back == chosen, leaving[others] == 1)
 
-    def for_each_island(self, links: Linear, rule: Callable[[Linear, Flags], Constraints]) -> Separator:
+    def for_each_island(self, links: Linear, cut: Callable[[Linear, Flags], Constraints]) -> Separator:
         def cuts(values: Floats) -> Iterator[Constraints]:
             used = links.at(values) > 0.5
             part = components(self.graph.nodes, self.graph.source[used], self.graph.target[used])
             for island in np.unique(part) if part.any() else ():
-                yield rule(links, part == island)
+                yield cut(links, part == island)
 
         return cuts
 

@@ -1,4 +1,4 @@
-"""Replay a tree: check its rules, send each demand along its one path, and add up."""
+"""Replay a tree: check its pins, degrees and diameter, and send each demand along its one path."""
 
 from typing import Any
 

@@ -23,13 +23,13 @@ def no_tree(instance: Instance) -> Infeasible:
     """The reason when only an exact search has shown that there is no tree."""
     network, limited = instance.network, _limited(instance)
     pinned = [network.links.ids[link] for link in np.flatnonzero(instance.forced)]
-    rules = {
+    limits = {
         f"the degrees of {listing(limited)}": bool(limited),
         f"max_diameter={instance.max_diameter}": instance.max_diameter is not None,
         f"the pins on {listing(pinned)}": bool(pinned),
     }
     return Infeasible(
-        f"No spanning tree of the usable links keeps to {' and '.join(filter(rules.get, rules))}. "
+        f"No spanning tree of the usable links keeps to {' and '.join(filter(limits.get, limits))}. "
         "Loosen a limit, or add links.",
         nodes=limited,
         links=pinned,

@@ -31,13 +31,15 @@ def delay(instance: Instance) -> float:
 
 
 def _sizes(instance: Instance) -> list[int]:
-    """With a flow for each pair; and, if that is too large, with one for each origin."""
+    """The nonzeros with a flow for each pair; and, if that is too large, with one for each origin."""
     demands, links = instance.network.demands, int(instance.allowed.sum())
     ends = np.sort([demands.source, demands.target], axis=0)[:, instance.volume > 0]
     pairs = len(np.unique(ends[0] * instance.nodes + ends[1]))
     tree = 12 + 5 * min(instance.max_diameter or 0, instance.nodes)
     sizes = [links * (tree + 5 * len(np.unique(ends)) + 4 * pairs)]
-    return sizes + [links * (tree + 13 * len(np.unique(ends[0])))] * (pairs * links > MOST_PAIR_FLOWS)
+    if pairs * links > MOST_PAIR_FLOWS:
+        sizes.append(links * (tree + 13 * len(np.unique(ends[0]))))
+    return sizes
 
 
 def first_plan(instance: Instance, search: Search) -> None:
@@ -55,7 +57,8 @@ def _offer(search: Search, tree: Ints) -> None:
 def formulate(instance: Instance, search: Search) -> Formulation:
     first_plan(instance, search)
     tree = TreeModel(search)
-    tree.model.minimise(tree.origin_flows() if np.argmin(_sizes(instance)) else tree.pair_flows())
+    by_origin = nonzeros(instance) < _sizes(instance)[0]
+    tree.model.minimise(tree.origin_flows() if by_origin else tree.pair_flows())
     return tree.formulation()
 
 
@@ -114,7 +117,10 @@ class TreeModel:
 
     def span(self) -> None:
         """Make the links a tree within the diameter."""
-        self._keep_diameter() if limits_diameter(self.graph) else self._forbid_cycles()
+        if limits_diameter(self.graph):
+            self._keep_diameter()
+        else:
+            self._forbid_cycles()
 
     def _arborescences(self, roots: Ints) -> Linear:
         """By root and arc. They leave no cycle if every node is a root."""

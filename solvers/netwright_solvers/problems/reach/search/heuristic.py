@@ -65,12 +65,8 @@ class Cover:
     """Some seeds, with the draws that they cover, and the `gain` that each other node would add."""
 
     def __init__(self, instance: Instance, search: Search, seed: Flags) -> None:
-        self._instance, self._search, self._sample, self.seed = (
-            instance,
-            search,
-            instance.sample,
-            seed.astype(np.bool_),
-        )
+        self._instance, self._search, self._sample = instance, search, instance.sample
+        self.seed = seed.astype(np.bool_)
         self._rows, self._times = search.once(seed_rows), self._sample.sets @ self.seed
         self._entries, self._total = self._rows.matrix.tocoo(), self._rows.matrix @ self.seed
         self._by_node = self._rows.matrix.tocsc()

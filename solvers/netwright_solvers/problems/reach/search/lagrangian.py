@@ -1,9 +1,9 @@
 """Lagrangian relaxation of the coverage model by the volume algorithm, and reduced-cost fixing.
 
-Each set hands a share of its weight, its multiplier, to each of its nodes, and keeps the rest. No plan covers more
-than all that is kept and the most that seeds can be handed within the tighter limit, which is a fractional knapsack.
-The other limit and the rules have multipliers too. A node whose choice would bring this bound down to the best plan
-is ruled out, and the model is solved on the rest.
+The row "a set is covered only if it holds a seed" gets a multiplier, and a node is worth the multipliers of its sets.
+No plan covers more than the sets' weights less their multipliers, plus the greatest worth of seeds within the tighter
+limit, which is a fractional knapsack. The other limit and the rules have multipliers too. A node whose choice would
+bring this bound down to the best plan is ruled out, and the model is solved on the rest.
 """
 
 import numpy as np
@@ -63,10 +63,11 @@ class Relaxation:
             instance.limits, key=lambda limit: (limit.most - limit.weight @ seeds) / max(1, limit.most)
         )
         self._size, self._room = limit.weight, limit.most - limit.weight @ instance.forced
-        # A set that was drawn many times moves as all its draws together would. One of a single node hands over all.
+        # A set that was drawn many times moves as all its draws together would.
+        # The multiplier of a set with a single node stays at its weight.
         self._scale, self._moves = np.sqrt(self._sample.weight), np.diff(self._sample.sets.indptr) > 1
-        handed = np.where(self._moves, (1 - self._sample.sets @ seeds / 2).clip(0), 1)
-        self.start = np.r_[self._scale * handed, np.zeros(len(self.most))]
+        share = np.where(self._moves, (1 - self._sample.sets @ seeds / 2).clip(0), 1)
+        self.start = np.r_[self._scale * share, np.zeros(len(self.most))]
 
     def at(self, multipliers: Floats) -> tuple[float, Floats, Floats]:
         """The bound, a subgradient, and by how much the bound falls if a node is made a seed."""

@@ -17,8 +17,8 @@ from netwright_solvers.problems.supply.search.duals import (
 from netwright_solvers.runtime.relaxation import Relaxation
 from netwright_solvers.runtime.search import Search
 
-CARE = 20_000
-"""Nodes × the cycles that are broken with care, at five linear programmes each."""
+LOOKAHEAD_WORK = 20_000
+"""Nodes × the cycles that are broken by trying their links in turn, at five linear programmes each."""
 
 
 def solve(instance: Instance, search: Search) -> None:
@@ -45,7 +45,7 @@ def first_plans(instance: Instance, search: Search) -> None:
     if search.start:
         complete(graph, search, graph.flow_in(search.start).astype(np.float64), duals)
     if graph.instance.tree:
-        _break_cycles(graph, search, duals, care=0)
+        _break_cycles(graph, search, duals, lookaheads=0)
     elif feeding := feed(graph, _promising(graph, duals)):
         complete(graph, search, feeding.flow, duals)
 
@@ -53,7 +53,7 @@ def first_plans(instance: Instance, search: Search) -> None:
 def improve(graph: Graph, search: Search, duals: Floats) -> Floats:
     """Look for a better tree; gives the highest dual met at each node on the way."""
     return (
-        _break_cycles(graph, search, duals, care=CARE // len(duals))
+        _break_cycles(graph, search, duals, lookaheads=LOOKAHEAD_WORK // len(duals))
         if graph.instance.tree and not search.over
         else duals
     )
@@ -67,22 +67,22 @@ def complete(graph: Graph, search: Search, flow: Floats, duals: Floats) -> None:
         graph.offer(search, graph.rounded(feeding.flow))
 
 
-def _break_cycles(graph: Graph, search: Search, duals: Floats, *, care: int) -> Floats:
-    """Forbid a link of each cycle until none is left: that with the least flow, or for the first `care` cycles
-    that which the linear programme misses least."""
+def _break_cycles(graph: Graph, search: Search, duals: Floats, *, lookaheads: int) -> Floats:
+    """Forbid a link of each cycle until none is left: that with the least flow, or for the first `lookaheads`
+    cycles that which the linear programme misses least."""
     usable, peak = _promising(graph, duals), duals
     feeding = feed(graph, usable)
     while feeding and not search.over:
         peak = np.maximum(peak, feeding.duals)
-        search.spend(1e-3 + 4e-5 * graph.nodes * (5 if care else 1))
+        search.spend(1e-3 + 4e-5 * graph.nodes * (5 if lookaheads else 1))
         used = np.flatnonzero((feeding.flow > 0) | graph.pinned)
         weight = np.where(graph.pinned, -np.inf, -feeding.flow)[used]
         rings = [used[ring] for ring in cycles(graph.nodes, graph.source[used], graph.target[used], weight)]
         if not rings:
             complete(graph, search, feeding.flow, feeding.duals)
             break
-        if care:
-            care -= 1
+        if lookaheads:
+            lookaheads -= 1
             ring = rings[0][~graph.pinned[rings[0]]]
             ring = ring[np.argsort(feeding.flow[ring], kind="stable")][:5].tolist()
             without = {link: feed(graph, usable & (np.arange(len(usable)) != link)) for link in ring}
