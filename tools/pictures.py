@@ -12,10 +12,10 @@ from tools.tutorial_pictures import tutorial
 
 
 def plan_on_its_map(problem, example, params, studio):
-    """The headline, the figures and the map, without the tables below them."""
+    """The map and its legend alone, as the manual gives the figures beside it."""
     plan = studio.plan(problem, example, params)
     studio.open(f"/plans/{plan.id}")
-    studio.save(problem, ".page-head", ".explorer > .card", ".map canvas[data-links]")
+    studio.save(problem, ".explorer > .card", ".map canvas[data-links]")
 
 
 def build_schedule(studio):
@@ -35,7 +35,7 @@ SUBJECTS = {
     "tutorial": tutorial,
     "build-schedule": build_schedule,
     "build-contracts": build_contracts,
-    "hazmat": partial(plan_on_its_map, "hazmat", "river-city", {}),
+    "hazmat": partial(plan_on_its_map, "hazmat", "river-city", {"max_closed": 5}),
     "energy": partial(plan_on_its_map, "energy", "backbone", {"survive": ["links", "routers"]}),
     "influence": partial(plan_on_its_map, "influence", "town", {}),
     "reach": partial(plan_on_its_map, "reach", "growers", {}),

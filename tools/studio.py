@@ -7,8 +7,10 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 from playwright.sync_api import Page
+from scipy.spatial import KDTree
 
 import netwright
 from netwright.connection import Connection
@@ -20,6 +22,7 @@ IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 WIDTH = 960  # About the width at which GitHub shows a picture, so that its text keeps its size.
 SHARPNESS = 1.5  # Pixels of a picture for each pixel of the page.
 MARGIN = 12
+EXACT_COLOURS = 48
 PATIENCE_MS = 120_000  # The first solve of a problem compiles its kernels.
 
 
@@ -38,6 +41,8 @@ class Studio:
     def open(self, address, width=WIDTH, height=900):
         self.page.set_viewport_size({"width": width, "height": height})
         self.page.goto(address)
+        # A headless browser would otherwise space the letters unevenly, on whole pixels.
+        self.page.evaluate("document.documentElement.style.textRendering = 'geometricPrecision'")
 
     def save(self, name, *parts):
         """Write docs/images/NAME.png: the box round these parts (selectors or locators), or the window."""
@@ -50,9 +55,7 @@ class Studio:
         crop = (
             {"full_page": True, "clip": _around([part.bounding_box() for part in located])} if parts else {}
         )
-        picture = Image.open(io.BytesIO(page.screenshot(animations="disabled", **crop))).convert("RGB")
-        # The page has few colours, so a palette makes the file a third of the size and looks the same.
-        picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        picture = _with_palette(Image.open(io.BytesIO(page.screenshot(animations="disabled", **crop))))
         file = IMAGES / f"{name}.png"
         picture.save(file, optimize=True)
         print(f"{file.name}: {picture.width} × {picture.height}, {file.stat().st_size // 1000} KB")
@@ -64,6 +67,18 @@ def _around(boxes):
     right = max(box["x"] + box["width"] for box in boxes) + MARGIN
     bottom = max(box["y"] + box["height"] for box in boxes) + MARGIN
     return {"x": left, "y": top, "width": right - left, "height": bottom - top}
+
+
+def _with_palette(picture):
+    """In 256 colours, which makes the file a third of the size. The commonest stay exact, so no area changes tint."""
+    pixels = np.asarray(picture := picture.convert("RGB"), np.int32) @ [1 << 16, 1 << 8, 1]
+    distinct, place, counts = np.unique(pixels, return_inverse=True, return_counts=True)
+    colours = distinct[:, None] >> [16, 8, 0] & 255
+    spread = picture.quantize(256 - EXACT_COLOURS, Image.Quantize.MAXCOVERAGE).getpalette()
+    palette = np.vstack([colours[np.argsort(-counts)[:EXACT_COLOURS]], np.reshape(spread, (-1, 3))])
+    result = Image.fromarray(KDTree(palette).query(colours)[1][place].astype(np.uint8))
+    result.putpalette(palette.ravel().tolist())
+    return result
 
 
 @contextmanager
