@@ -150,15 +150,15 @@ def one_build_a_corridor() -> Network:
     return replace(network, params=network.params | {"rules": "link.under_way per corridor at most 1"})
 
 
-def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
-    found: dict[str, tuple[Callable[[], Network], float]] = {
-        "layered-1000-candidates": (partial(layered, 13, 40, 100, 1), 30.0),
-        "programme-20-jobs": (partial(programme, 20, 1), 60.0),
-        "programme-100-jobs": (partial(programme, 100, 1), 60.0),
-        "coal-chain-one-build-a-corridor": (one_build_a_corridor, 60.0),
-        "coal-contracts": (partial(netwright.read, "example:coal-contracts"), 60.0),
-        "investments-100-projects-40-periods": (partial(investments, 100, 40, 1), 60.0),
+def large(shared: Path | None, seed: int = 1) -> dict[str, Callable[[], Network]]:
+    found: dict[str, Callable[[], Network]] = {
+        "layered-1000-candidates": partial(layered, 13, 40, 100, seed),
+        "programme-20-jobs": partial(programme, 20, seed),
+        "programme-100-jobs": partial(programme, 100, seed),
+        "coal-chain-one-build-a-corridor": one_build_a_corridor,
+        "coal-contracts": partial(netwright.read, "example:coal-contracts"),
+        "investments-100-projects-40-periods": partial(investments, 100, 40, seed),
     }
     if shared:
-        found["sioux-falls-20-widenings"] = (partial(sioux_falls, shared / "data" / "tntp", 1), 60.0)
+        found["sioux-falls-20-widenings"] = partial(sioux_falls, shared / "data" / "tntp", seed)
     return found

@@ -12,7 +12,6 @@ from pathlib import Path
 
 import topohub
 
-import netwright
 from netwright_solvers.core.network import Network
 
 CARDS = ({"capacity": 10_000, "power": 300}, {"capacity": 40_000, "power": 700})
@@ -100,12 +99,9 @@ RECIPES: dict[str, Callable[[int], Network]] = {
 BASELINES: tuple[str, ...] = ("flow-cuts", "flow-branch-and-cut", "residual", "kkt")
 
 
-def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
-    steiner = sorted((shared / "outside" / "energy").iterdir()) if shared else []
+def large(shared: Path | None, seed: int = 1) -> dict[str, Callable[[], Network]]:
     return {
-        **{folder.name: (partial(netwright.read, folder), 30) for folder in steiner},
-        "grid-9x9-7": (partial(grid, 9, 7, 1), 60),
-        "germany50": (partial(backbone, "germany50", 100_000, 1), 60),
-        "germany50-redundant": (partial(backbone, "germany50", 100_000, 1, redundant=True), 60),
-        "fat-tree-6": (partial(fat_tree, 6, 1), 60),
+        "grid-9x9-7": partial(grid, 9, 7, seed),
+        "germany50": partial(backbone, "germany50", 100_000, seed),
+        "germany50-redundant": partial(backbone, "germany50", 100_000, seed, redundant=True),
     }

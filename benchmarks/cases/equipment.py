@@ -39,5 +39,5 @@ RECIPES: dict[str, Callable[[int], Network]] = {
 BASELINES: tuple[str, ...] = ("primal-dual", "primal-dual-plain")
 
 
-def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
+def large(shared: Path | None, seed: int = 1) -> dict[str, Callable[[], Network]]:
     return {}

@@ -125,11 +125,10 @@ BASELINES: tuple[str, ...] = (
 )
 
 
-def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
+def large(shared: Path | None, seed: int = 1) -> dict[str, Callable[[], Network]]:
     cases: dict[str, Callable[[], Network]] = {
-        "albany-25-districts": lambda: in_districts(albany(25, 1), 6, 2),
-        "albany-25-five-bans": lambda: replace(albany(25, 1), params={"max_closed": 5}),
-        "albany-25-classes": lambda: in_classes(albany(25, 1), 0.25),
+        "albany-25-districts": lambda: in_districts(albany(25, seed), 6, 2),
+        "albany-25-classes": lambda: in_classes(albany(25, seed), 0.25),
         "streets-100": partial(streets, 49, 100),
     }
     if shared:
@@ -137,4 +136,4 @@ def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]
             cases[f"{name.lower()}-{shipments}"] = partial(
                 city, shared / "data" / "tntp" / f"{name}_net.tntp", shipments
             )
-    return {name: (make, 60) for name, make in cases.items()}
+    return cases

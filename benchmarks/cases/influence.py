@@ -51,12 +51,12 @@ RECIPES: dict[str, Callable[[int], Network]] = {
 BASELINES = ("paths", "nearest-seed", "bellman", "shortest-path", "kkt")
 
 
-def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
+def large(shared: Path | None, seed: int = 1) -> dict[str, Callable[[], Network]]:
     if shared is None:
         return {}
     slashdot = shared / "data/signed-slashdot/soc-sign-Slashdot081106.mtx.zip"
     return {
-        "bitcoin-alpha": (partial(real_network, shared / "data/signed-snap/soc-sign-bitcoinalpha.csv"), 30),
-        "slashdot": (partial(real_network, slashdot), 120),
-        "slashdot-ten-groups": (partial(in_ten_groups, slashdot), 120),
+        "bitcoin-alpha": partial(real_network, shared / "data/signed-snap/soc-sign-bitcoinalpha.csv"),
+        "slashdot": partial(real_network, slashdot),
+        "slashdot-ten-groups": partial(in_ten_groups, slashdot),
     }

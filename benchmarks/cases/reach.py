@@ -35,5 +35,5 @@ RECIPES: dict[str, Callable[[int], Network]] = {
 BASELINES = ()
 
 
-def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
-    return {"slashdot": (partial(slashdot, shared), 30)} if shared else {}
+def large(shared: Path | None, seed: int = 1) -> dict[str, Callable[[], Network]]:
+    return {"slashdot": partial(slashdot, shared)} if shared else {}

@@ -40,7 +40,5 @@ RECIPES: dict[str, Callable[[int], Network]] = {
 BASELINES: tuple[str, ...] = ("connectivity-cuts", "subtour", "cutset", "martin")
 
 
-def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
-    return {
-        f"{shape}-500-plane": (partial(sites, shape, 500, "plane", 0), 60) for shape in ("network", "tree")
-    }
+def large(shared: Path | None, seed: int = 1) -> dict[str, Callable[[], Network]]:
+    return {f"{shape}-500-plane": partial(sites, shape, 500, "plane", seed) for shape in ("network", "tree")}

@@ -66,10 +66,7 @@ RECIPES: dict[str, Callable[[int], Network]] = {
 BASELINES: tuple[str, ...] = ("distance", "hop-layers", "flow", "hop-products", "laplacian", "enumerate")
 
 
-def large(shared: Path | None) -> dict[str, tuple[Callable[[], Network], float]]:
+def large(shared: Path | None, seed: int = 1) -> dict[str, Callable[[], Network]]:
     if shared is None:
         return {}
-    return {
-        name: (partial(read_classic, shared / "data" / "ocst-classic" / f"{name}.txt"), 20)
-        for name in CLASSIC
-    }
+    return {name: partial(read_classic, shared / "data" / "ocst-classic" / f"{name}.txt") for name in CLASSIC}

@@ -1,15 +1,17 @@
-"""One timed solve, and whether several agree."""
+"""Timed solves, and whether they agree."""
 
 import math
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import psutil
 
 import netwright
+from benchmarks.cases import cases_module
 from netwright_solvers.core.network import Network
 from netwright_solvers.core.plan import Plan, Status
 from netwright_solvers.core.registry import problem_named
@@ -17,6 +19,8 @@ from netwright_solvers.runtime.findings import Doubt, Progress
 
 TOLERANCE = 2e-6
 """The references hold to a relative 1e-6, and so does `optimal`."""
+
+NO_DATA = "Not measured: the public data sets are not beside the repository.\n"
 
 
 @dataclass(frozen=True)
@@ -56,13 +60,59 @@ class Run:
 
     def result(self) -> str:
         if self.settled:
-            return f"{self.plan.seconds:.2f} s" + " (infeasible)" * (not self.plan.found)
+            return f"{'proven' if self.plan.found else 'infeasible'} in {self.plan.seconds:.2f} s"
         if self.plan.gap is None:
             return "no bound" if self.plan.found else "no plan"
         return f"gap {self.plan.gap:.2%}"
 
 
-def measure(problem: str, network: Network, method: str, limit: float, **options: Any) -> Run:
+@dataclass
+class Bench:
+    """What was asked for, and what the sections have found so far."""
+
+    problems: Sequence[str]
+    only: str
+    seed: int
+    limit: float | None
+    wrong: list[str] = field(default_factory=list)
+    overrun: float = 0.0
+    usual: dict[tuple[str, str], Run] = field(default_factory=dict)
+    """`auto` on the draws, for another section to use."""
+
+    def wants(self, problem: str, name: str) -> bool:
+        return problem in self.problems and self.only in name
+
+    def draws(self) -> Iterator[tuple[str, str, Network]]:
+        for problem in self.problems:
+            for name, recipe in cases_module(problem).RECIPES.items():
+                if self.wants(problem, name):
+                    yield problem, name, recipe(self.seed)
+
+    def measure(
+        self,
+        problem: str,
+        name: str,
+        network: Network,
+        method: str,
+        limit: float,
+        most: float = math.inf,
+        **options: Any,
+    ) -> Run:
+        run = _measure(problem, network, method, min(self.limit or limit, most), **options)
+        print(
+            f"{problem} {name} {method}: {run.plan.objective}, {run.result()}, {run.overrun:+.1f} s",
+            file=sys.stderr,
+        )
+        if method == "auto":
+            self.overrun = max(self.overrun, run.overrun)
+        return run
+
+    def compare(self, name: str, runs: list[Run], optimum: float | None = None) -> None:
+        problem = runs[0].plan.problem
+        self.wrong += [f"{problem} {name}: {text}" for text in _disagreements(problem, runs, optimum)]
+
+
+def _measure(problem: str, network: Network, method: str, limit: float, **options: Any) -> Run:
     history: list[tuple[float, float]] = []
     peak, clock_zero = 0, time.monotonic()
     children: list[psutil.Process] = []
@@ -83,9 +133,12 @@ def measure(problem: str, network: Network, method: str, limit: float, **options
     return Run(method, plan, limit, history, peak / 2**20, time.monotonic() - clock_zero - limit)
 
 
-def disagreements(problem: str, runs: list[Run], bracket: tuple[float, float] | None) -> Iterator[str]:
+def _disagreements(problem: str, runs: list[Run], optimum: float | None) -> Iterator[str]:
     """Each run, and the reference, puts the optimum in a range. The ranges must overlap."""
-    sign, ranges = problem_named(problem).sign, {"the reference": bracket} if bracket else {}
+    sign, ranges = (
+        problem_named(problem).sign,
+        {} if optimum is None else {"the reference": (optimum, optimum)},
+    )
     for number, run in enumerate(runs, 1):
         yield from (f"{run.method}: {doubt}" for doubt in run.doubts)
         bound = sign * math.inf if run.plan.status is Status.INFEASIBLE else run.plan.bound
