@@ -15,7 +15,6 @@ from netwright.cli.stored import connect
 from netwright_solvers.core.errors import NetwrightError
 
 if TYPE_CHECKING:
-    from netwright.examples import Example
     from netwright.graph.database import Database
     from netwright.graph.plans import StoredPlan
 
@@ -26,20 +25,15 @@ def demo(
     as_json: Json = False,
 ) -> None:
     """Load the examples, serve the web page, and plan each example. What is there already is left as it is."""
-    from netwright.planning.demonstration import load_examples
-
     stop = threading.Event()
     with connect() as database:
-        loaded, taken = load_examples(database)
-        for example in taken:
-            warn(f'You have a network "{example.name}" of your own, so that example was left out.')
         if no_serve:
             with err.status("Planning the examples"):
-                _plan(database, loaded, stop, as_json)
+                _plan(database, stop, as_json)
             return
         from netwright.api.server import serve
 
-        planning = threading.Thread(target=_plan_while_serving, args=(database, loaded, stop, as_json))
+        planning = threading.Thread(target=_plan_while_serving, args=(database, stop, as_json))
 
         def begin(url: str) -> None:
             _open(url)
@@ -53,13 +47,13 @@ def demo(
                 planning.join()
 
 
-def _plan(
-    database: "Database", loaded: list["Example"], stop: threading.Event, as_json: bool
-) -> list["StoredPlan"]:
+def _plan(database: "Database", stop: threading.Event, as_json: bool) -> list["StoredPlan"]:
     from netwright.graph.plans import brief
-    from netwright.planning.demonstration import plan_examples
+    from netwright.planning.demonstration import load_examples, plan_examples
 
-    planned = []
+    (loaded, taken), planned = load_examples(database), []
+    for example in taken:
+        warn(f'You have a network "{example.name}" of your own, so that example was left out.')
     for plan in plan_examples(database, loaded, stop):
         if stop.is_set():
             break
@@ -72,19 +66,11 @@ def _plan(
     return planned
 
 
-def _plan_while_serving(
-    database: "Database", loaded: list["Example"], stop: threading.Event, as_json: bool
-) -> None:
-    """Provisional plans are made again when the compilers that their solves started have ended."""
-    from netwright.planning.demonstration import plan_examples, provisional
+def _plan_while_serving(database: "Database", stop: threading.Event, as_json: bool) -> None:
+    from netwright.planning.demonstration import improve
 
     try:
-        weak = {plan.network for plan in _plan(database, loaded, stop, as_json) if provisional(plan)}
-        if again := [example for example in loaded if example.name in weak]:
-            from netwright_solvers.runtime.compiling import wait_for_compilers
-
-            if wait_for_compilers([example.problem for example in again], stop):
-                list(plan_examples(database, again, stop))
+        improve(database, _plan(database, stop, as_json), stop)
     except NetwrightError as error:
         warn(f"Not every example could be planned. {error}")
 

@@ -15,7 +15,10 @@ from netwright.planning.request import Request
 from netwright_solvers.core.parameters import Settings
 from netwright_solvers.runtime.findings import UNCOMPILED
 
-SECONDS, PUBLISHER = 5, "demo"
+PUBLISHER = "demo"
+
+SECONDS, UNHURRIED = 3, 10
+"""The time limit while the user waits, and for a plan that is made again behind the page."""
 
 
 def load_examples(database: Database) -> tuple[list[Example], list[Example]]:
@@ -28,20 +31,22 @@ def load_examples(database: Database) -> tuple[list[Example], list[Example]]:
     return [example for example in examples() if example not in taken], taken
 
 
-def provisional(plan: StoredPlan) -> bool:
+def _provisional(plan: StoredPlan) -> bool:
     """The demo made it before the searches were compiled, and it is not proven."""
     return plan.published_by == PUBLISHER and any(text.startswith(UNCOMPILED) for text in plan.warnings)
 
 
-def plan_examples(database: Database, loaded: list[Example], stop: threading.Event) -> Iterator[StoredPlan]:
+def plan_examples(
+    database: Database, loaded: list[Example], stop: threading.Event, seconds: float = SECONDS
+) -> Iterator[StoredPlan]:
     """Each one's published plan, as they finish. One that is there already is kept, unless it is provisional."""
 
     def show(example: Example) -> StoredPlan:
         current = database.read(lambda tx: plans.published(tx, example.name, example.problem))
-        if current and not provisional(current):
+        if current and not _provisional(current):
             return current
         request = Request(
-            problem=example.problem, network=example.name, params=example.demo, time_limit=SECONDS, workers=1
+            problem=example.problem, network=example.name, params=example.demo, time_limit=seconds, workers=1
         )
         return run.plan(database, request, by=PUBLISHER, cancel=stop)[0]
 
@@ -54,3 +59,13 @@ def plan_examples(database: Database, loaded: list[Example], stop: threading.Eve
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def improve(database: Database, planned: list[StoredPlan], stop: threading.Event) -> None:
+    """Make the provisional plans again, when the compilers that their solves started have ended."""
+    weak = {plan.network for plan in planned if _provisional(plan)}
+    if again := [example for example in examples() if example.name in weak]:
+        from netwright_solvers.runtime.compiling import wait_for_compilers
+
+        if wait_for_compilers([example.problem for example in again], stop):
+            list(plan_examples(database, again, stop, UNHURRIED))

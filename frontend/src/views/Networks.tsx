@@ -39,13 +39,16 @@ export function PublishedPlans({ network }: { network: Network }) {
   );
 }
 
-/** The demo serves this page while it plans the examples that it has just loaded. */
-const awaitsPlan = ({ about, updated, published }: Network) =>
-  !!about && !Object.keys(published).length && Date.now() - Date.parse(updated) < 120_000;
+/** The demo serves this page while it loads its examples and plans them. */
+function stillArriving(networks: Network[]) {
+  const awaitsPlan = ({ about, updated, published }: Network) =>
+    !!about && !Object.keys(published).length && Date.now() - Date.parse(updated) < 120_000;
+  return networks.length ? networks.some(awaitsPlan) : performance.now() < 20_000;
+}
 
 export function Networks() {
   const { mayOperate } = useSession();
-  const networks = useRechecked<Network>("networks", (all) => all.some(awaitsPlan) && 2000);
+  const networks = useRechecked<Network>("networks", (all) => stillArriving(all) && 2000);
   const [search, setSearch] = useState("");
   if (!networks.data) return <Waiting on={[networks]} what="the networks" />;
   const found = networks.data.filter(({ name, about }) =>

@@ -22,7 +22,7 @@ from netwright_solvers.runtime.search import Send
 
 POLL = 0.1
 
-LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 15)
+LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 19)
 """On a busy machine the solves come first: they have time limits to keep."""
 
 
