@@ -12,6 +12,9 @@ from netwright_solvers.runtime.search import Search, Subsearch, Topic
 LONG_ENOUGH = 15.0
 """With a time limit of so many seconds the kernels may be ready in time, so the compiler is left a core."""
 
+LONGEST_RUN = 30.0
+"""Seconds for one call of a solver. HiGHS cannot be interrupted, and would keep its core after the kernels came."""
+
 
 class StandIn(Subsearch):
     """The search of the method `model`, on cores of its own, until the kernels are there."""
@@ -25,7 +28,7 @@ class StandIn(Subsearch):
 
     @property
     def remaining(self) -> float:
-        return self.whole.remaining if self._compiling() else 0.0
+        return min(self.whole.remaining, LONGEST_RUN) if self._compiling() else 0.0
 
     def _credit(self, gain: float) -> None:
         Search._credit(self, gain)
