@@ -9,7 +9,6 @@ import pytest
 
 import netwright
 from netwright.examples import examples
-from netwright_solvers.core.registry import problem_named
 from netwright_solvers.engines import kernel_cache
 from netwright_solvers.runtime import compiling, stand_in
 from netwright_solvers.runtime.findings import UNCOMPILED
@@ -18,10 +17,10 @@ from tests.support import case_of, search_on
 EVERY_ENTRY_POINT = """
 import importlib, pkgutil
 from netwright_solvers import problems
-from netwright_solvers.core.registry import NAMES, problem_named
+from netwright_solvers.core.registry import NAMES
 from netwright_solvers.runtime.compiling import ENTRIES, import_methods
 for name in NAMES:
-    import_methods(problem_named(name))
+    import_methods(name)
 reached = len(ENTRIES)
 for module in pkgutil.walk_packages(problems.__path__, f"{problems.__name__}."):
     importlib.import_module(module.name)
@@ -66,7 +65,7 @@ def test_the_model_stands_in_with_a_plan_for_every_example(example):
 def test_a_short_solve_has_a_plan_and_its_compiler_goes_on_without_it():
     [warning] = notices()
     assert "the whole solve" in warning
-    while not list(kernel_cache.folder().glob("step-*.nbc")) or compiling.under_way(problem_named("reach")):
+    while not list(kernel_cache.folder().glob("step-*.nbc")) or compiling.under_way("reach"):
         time.sleep(0.1)
     assert compile_reach().stdout.startswith("Already compiled")
     assert not notices()

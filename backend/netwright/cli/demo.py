@@ -28,8 +28,10 @@ def demo(
     stop = threading.Event()
     with connect() as database:
         if no_serve:
+            from netwright.planning.demonstration import start_compilers
+
             with err.status("Planning the examples"):
-                _plan(database, stop, as_json)
+                start_compilers(_plan(database, stop, as_json))
             return
         from netwright.api.server import serve
 
@@ -70,7 +72,9 @@ def _plan_while_serving(database: "Database", stop: threading.Event, as_json: bo
     from netwright.planning.demonstration import improve
 
     try:
-        improve(database, _plan(database, stop, as_json), stop)
+        planned = _plan(database, stop, as_json)
+        if not stop.is_set():
+            improve(database, planned, stop)
     except NetwrightError as error:
         warn(f"Not every example could be planned. {error}")
 

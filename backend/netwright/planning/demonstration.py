@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from subprocess import Popen
 
 from netwright import formats
 from netwright.examples import Example, examples
@@ -13,6 +14,7 @@ from netwright.planning import run
 from netwright.planning.catalogue import import_network
 from netwright.planning.request import Request
 from netwright_solvers.core.parameters import Settings
+from netwright_solvers.runtime.compiling import compile_behind, postponed
 from netwright_solvers.runtime.findings import UNCOMPILED
 
 PUBLISHER = "demo"
@@ -52,8 +54,9 @@ def plan_examples(
 
     pool = ThreadPoolExecutor(Settings().threads)
     try:
-        for future in as_completed([pool.submit(show, example) for example in loaded]):
-            yield future.result()
+        with postponed():
+            for future in as_completed([pool.submit(show, example) for example in loaded]):
+                yield future.result()
     except BaseException:
         stop.set()
         raise
@@ -61,11 +64,19 @@ def plan_examples(
         pool.shutdown(cancel_futures=True)
 
 
-def improve(database: Database, planned: list[StoredPlan], stop: threading.Event) -> None:
-    """Make the provisional plans again, when the compilers that their solves started have ended."""
-    weak = {plan.network for plan in planned if _provisional(plan)}
-    if again := [example for example in examples() if example.name in weak]:
-        from netwright_solvers.runtime.compiling import wait_for_compilers
+def start_compilers(planned: list[StoredPlan]) -> list[Popen[bytes]]:
+    if not any(map(_provisional, planned)):
+        return []
+    return compile_behind(list(dict.fromkeys(plan.problem for plan in planned)))
 
-        if wait_for_compilers([example.problem for example in again], stop):
-            list(plan_examples(database, again, stop, UNHURRIED))
+
+def improve(database: Database, planned: list[StoredPlan], stop: threading.Event) -> None:
+    """Compile the searches, and then make the provisional plans again."""
+    compilers = start_compilers(planned)
+    while any(compiler.poll() is None for compiler in compilers):
+        if stop.wait(0.5):
+            return
+    weak = {plan.network for plan in planned if _provisional(plan)}
+    list(
+        plan_examples(database, [example for example in examples() if example.name in weak], stop, UNHURRIED)
+    )

@@ -39,10 +39,12 @@ export function PublishedPlans({ network }: { network: Network }) {
   );
 }
 
-/** The demo serves this page while it loads its examples and plans them. */
+/** The demo serves this page while it loads its examples, plans them, and improves the plans. */
 function stillArriving(networks: Network[]) {
   const awaitsPlan = ({ about, updated, published }: Network) =>
-    !!about && !Object.keys(published).length && Date.now() - Date.parse(updated) < 120_000;
+    !!about &&
+    !Object.values(published).some(({ status }) => status === "optimal") &&
+    Date.now() - Date.parse(updated) < 180_000;
   return networks.length ? networks.some(awaitsPlan) : performance.now() < 20_000;
 }
 

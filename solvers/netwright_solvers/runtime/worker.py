@@ -41,7 +41,7 @@ def run(task: Task, send: Send, *, background: bool = False) -> None:
         from netwright_solvers.runtime import compiling, stand_in
 
         if background and compiling.missing():
-            (compilation := compiling.Compilation(task.case.problem, send)).start()
+            (compilation := compiling.Compilation(task.case.problem.name, send)).start()
             solve = partial(stand_in.solve, solve, compilation)
         else:
             compiling.load_kernels()
