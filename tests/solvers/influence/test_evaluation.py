@@ -84,6 +84,13 @@ def test_baselines_seed_the_best_connected_and_the_cheapest():
     assert (summary["fewest_seeds"], summary["fewest_seeds_cost"]) == (2, 1 + 2 + 40)
 
 
+@pytest.mark.parametrize("order", ["ab", "ba"])
+def test_of_the_equally_well_connected_the_first_id_is_seeded(order):
+    costs = {id_: {"a": (7, 1), "b": (3, 1)}[id_] for id_ in order}
+    summary = replay("influence", network_of([(*order, 1, 1)], costs), told("b")).summary
+    assert summary["degree_cost"] == 7
+
+
 @pytest.mark.parametrize(
     ("sign", "inverted"),
     [("+", False), ("+1", False), (0.2, False), ("-", True), (" − ", True), ("−3", True)],
