@@ -36,6 +36,8 @@ class Solution(NamedTuple):
     """False if time ran out. PDLP then gives its last iterate, and the others zeros."""
     work: float
     """In seconds, reckoned from the iterations."""
+    basis: Any = None
+    """GLOP can start a later solve from it, so long as no row has been added."""
 
 
 class LinearProgramme:
@@ -74,7 +76,7 @@ class LinearProgramme:
         protos.fill(update.variable_updates.upper_bounds, changed, model.upper[changed])
         self._update(update, valid=bool(np.all(lower <= upper)))
 
-    def solve(self, seconds: float = math.inf) -> Solution | None:
+    def solve(self, seconds: float = math.inf, *, basis: Any = None) -> Solution | None:
         """None if it is infeasible."""
         model, size = self._model, len(self._model.lower)
         given = parameters_pb2.SolveParametersProto()
@@ -99,9 +101,9 @@ class LinearProgramme:
                     BACK_ENDS[self._backend], proto, parameters_pb2.SolverInitializerProto()
                 )
             assert self._solver
-            no_hints = model_parameters_pb2.ModelSolveParametersProto()
+            hints = model_parameters_pb2.ModelSolveParametersProto(initial_basis=basis)
             no_events = callback_pb2.CallbackRegistrationProto()
-            result = self._solver.solve(given, no_hints, None, no_events, None, None)
+            result = self._solver.solve(given, hints, None, no_events, None, None)
         if protos.is_infeasible(result.termination):
             return None
         found = result.solutions[0] if result.solutions else solution_pb2.SolutionProto()
@@ -117,6 +119,7 @@ class LinearProgramme:
             + 1e-6 * nonzeros
             + stats.simplex_iterations * (1e-5 + 3e-9 * nonzeros)
             + stats.first_order_iterations * 2e-8 * nonzeros,
+            basis=found.basis if found.HasField("basis") else None,
         )
 
     def _update(self, update: Any, *, valid: bool) -> None:
