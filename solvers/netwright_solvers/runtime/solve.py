@@ -1,5 +1,6 @@
 """Solve a case in a child process, holding it to the time limit and keeping the best that it found."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Protocol
@@ -59,22 +60,24 @@ def _follow(
     progress: Callable[[Progress], None] | None,
     cancel: Cancel | None,
 ) -> StoppedBy | None:
-    replay_seconds: float | None = None
-    reported = 0.0
+    replay_seconds, time_a_replay_at, reported = 0.0, min(1, time_limit / 4), 0.0
     while not findings.ended:
         if cancel and cancel.is_set():
             return StoppedBy.CANCELLED
         # The limit is promised to within 2 s or 5%, so a slow replay may use part of that margin.
-        overrun = max(0.0, (replay_seconds or 0.0) + GRACE - max(1.5, 0.04 * time_limit))
+        overrun = max(0.0, replay_seconds + GRACE - max(1.5, 0.04 * time_limit))
         if findings.clock.seconds >= time_limit + GRACE - overrun:
             return StoppedBy.TIME_LIMIT
         if message := child.receive(TICK):
             findings.take(*message)
-        elif replay_seconds is None and findings.offers and findings.clock.seconds > min(1, time_limit / 4):
+        elif findings.offers and findings.clock.seconds > time_a_replay_at:
             # On a large network the last replay takes a while. Time one now, and stop that much sooner.
             began = time.monotonic()
             findings.replay(findings.offers[-1])
-            replay_seconds = time.monotonic() - began
+            replay_seconds = max(replay_seconds, time.monotonic() - began)
+            # A later plan may do more than the first, and so take longer to replay.
+            again = GRACE < replay_seconds < time_limit / 6 and time_a_replay_at < time_limit / 2
+            time_a_replay_at = time_limit / 2 if again else math.inf
         if progress and (findings.ended or time.monotonic() - reported >= TICK):
             reported = time.monotonic()
             progress(findings.progress())
