@@ -10,7 +10,7 @@ import netwright
 from benchmarks.cases.build import investments
 from netwright_solvers.core.errors import InputError
 from netwright_solvers.core.network import Network, with_columns
-from netwright_solvers.problems.build.evaluation import appraisal
+from netwright_solvers.problems.build.evaluation import appraisal, router
 from tests.solvers import agreement, rules
 from tests.solvers.build import brute_force
 from tests.solvers.build.investment_brute_force import OPTIONS, best_objective, objective_of, random_case
@@ -61,7 +61,10 @@ def test_each_option_alone_agrees_with_brute_force(option):
 
 
 @pytest.mark.parametrize("seed", agreement.seeds(20))
-def test_mixed_options_agree_with_brute_force(seed):
+def test_mixed_options_agree_with_brute_force(seed, monkeypatch):
+    if seed % 2:  # Even with a charge that changes the best flow, the answer must be exact.
+        monkeypatch.setattr(router, "LARGE", 0)
+        monkeypatch.setattr(router, "CHARGE", 0.9)
     agrees(*mixed_case(seed))
 
 
@@ -119,6 +122,11 @@ def test_a_build_waits_for_the_quiet_year_in_which_its_closure_costs_least():
     assert [stage["closed"] for stage in plan.summary["stages"]] == [{}, {"track": 1}, {}]
     [short] = plan.summary["shortfalls"]
     assert (short["demand"], short["first"], short["short"], short["links"]) == ("c1", 2, 2, ["track"])
+
+
+def test_a_new_link_carries_what_the_old_one_beside_it_cannot():
+    before, after = (stage["link_flow"] for stage in solve_here("build", line()).summary["stages"])
+    assert (before, after) == ({"track": 10}, pytest.approx({"track": 10, "loop": 5}))
 
 
 def test_a_build_that_does_not_pay_is_left_out_and_the_cheapest_demand_falls_short():

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
+from netwright_solvers.problems.build.evaluation.router import Routed, Router
 from netwright_solvers.problems.build.evaluation.routing import (
-    Routed,
-    Router,
     capacity_in,
     spending,
     stages_of,
@@ -15,8 +14,9 @@ from netwright_solvers.problems.build.evaluation.routing import (
 )
 from netwright_solvers.problems.build.instance import Instance
 
-MOST_WORK = 6.0
-"""The seconds, reckoned from counts, that may go into the projects' worth. The duals then give bounds on the rest."""
+MOST_WORK = 3.0
+"""The seconds, reckoned from counts, after which a replay solves no more flows for the projects' worth. The duals
+then give bounds on the rest. A solve ends with a replay, so this is what keeps it near its time limit."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,6 @@ class Appraisal:
         self.baseline = self._runs(start * (instance.durations == 0))
         """Only what was finished before period 1 is there."""
         self.objective = self.worth_of(self.runs) - float(spending(instance, start).sum())
-        self._enough = self.router.work + MOST_WORK
 
     def worth_of(self, runs: list[Run]) -> float:
         weights = self.instance.weights
@@ -53,8 +52,8 @@ class Appraisal:
 
     @property
     def exact(self) -> bool:
-        """Whether the next worth will be. Otherwise a build's is the least, and another project's the most."""
-        return self.router.work <= self._enough
+        """Whether every worth so far is. Otherwise a build's is the least, and another project's the most."""
+        return self.router.work <= MOST_WORK
 
     def without(self, job: int) -> float:
         """The objective lost without it and the builds that wait for it."""
@@ -77,15 +76,15 @@ class Appraisal:
 
     def if_added(self, job: int) -> Floats:
         """By start, from period 1, what it would add before its cost, the others keeping their dates."""
-        instance, start, exact = self.instance, self.start.copy(), self.exact
+        instance, start = self.instance, self.start.copy()
         duration, periods = instance.durations[job], np.arange(1, instance.horizon + 1)
         gain, loss = np.zeros((2, instance.horizon + 1))
         for run in self.runs:
             start[job] = run.first
             closed = capacity_in(instance, start, run.first)
             opened = capacity_in(instance, self.start, run.first, also=job)
-            gain[run.first : run.last + 1] = self._more(run, opened, exact=exact)
-            loss[run.first : run.last + 1] = self._more(run, closed, exact=exact)
+            gain[run.first : run.last + 1] = self._more(run, opened)
+            loss[run.first : run.last + 1] = self._more(run, closed)
         gained, lost = (np.cumsum(change * np.append(0.0, instance.weights)) for change in (gain, loss))
         before_ready = np.minimum(periods + duration - 1, instance.horizon)
         benefit = gained[-1] - gained[before_ready] + lost[before_ready] - lost[periods - 1]
@@ -107,16 +106,14 @@ class Appraisal:
 
     def _change(self, start: Ints) -> Floats:
         """By period, for a schedule that is a part of this one."""
-        change, exact = np.zeros(self.instance.horizon), self.exact
+        change = np.zeros(self.instance.horizon)
         for run in self.runs:
-            change[run.first - 1 : run.last] = self._more(
-                run, capacity_in(self.instance, start, run.first), exact=exact
-            )
+            change[run.first - 1 : run.last] = self._more(run, capacity_in(self.instance, start, run.first))
         return change
 
-    def _more(self, run: Run, capacity: Floats, *, exact: bool) -> float:
+    def _more(self, run: Run, capacity: Floats) -> float:
         """What a period gains with these capacities. The value is concave in them, so the duals overstate that."""
-        if exact:
+        if self.exact:
             return self._expected(self._beside(run, capacity)) - self._expected(run.routed)
         return float(self.traffic.probability @ [one.duals @ (capacity - one.capacity) for one in run.routed])
 

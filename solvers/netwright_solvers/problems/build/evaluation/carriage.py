@@ -7,7 +7,8 @@ import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats
 from netwright_solvers.problems.build.evaluation.appraisal import Appraisal, Run
-from netwright_solvers.problems.build.evaluation.routing import Routed, distances
+from netwright_solvers.problems.build.evaluation.router import Routed
+from netwright_solvers.problems.build.evaluation.routing import distances
 
 MOST_DRAWN = 80_000
 """Stages × scenarios × links beyond which only some stages list their links' flows."""

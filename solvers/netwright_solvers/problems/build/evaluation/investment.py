@@ -87,7 +87,7 @@ def _by_period(runs: list[Run], amounts: list[list[float]]) -> Floats:
 
 def _worth(appraisal: Appraisal, job: int) -> dict[str, Any]:
     closures, ids = appraisal.traffic.closures, appraisal.instance.link_ids
-    exact, worth = appraisal.exact, appraisal.without(job)
+    worth, exact = appraisal.without(job), appraisal.exact
     own = zip(closures.link[closures.job == job], closures.share[closures.job == job], strict=True)
     return {
         "adds": worth if exact else None,

@@ -57,7 +57,7 @@ def _weighed(appraisal: Appraisal, schedule: Schedule, index: int, soonest: int)
     starts = np.arange(soonest, instance.horizon - job.duration + 1)
     if job.barred or not len(starts) or any(other in schedule for other in job.excludes):
         return {}
-    exact, benefit = appraisal.exact, appraisal.if_added(index)
+    benefit, exact = appraisal.if_added(index), appraisal.exact
     hedge = "" if exact else "at most "
     cost = appraisal.traffic.cost * job.cost * instance.weights
     best = int(starts[np.argmax((benefit - cost)[starts - 1])])

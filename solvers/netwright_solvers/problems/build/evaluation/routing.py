@@ -1,25 +1,17 @@
-"""The most valuable multicommodity flow in one period, by linear programming, with the capacities' duals."""
+"""A period's multicommodity flow as linear constraints, and the capacities that a schedule leaves for it."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from netwright_solvers.core.errors import SolverError
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.linear import Linear, Model
-from netwright_solvers.engines.lp import LinearProgramme, Solution
 from netwright_solvers.problems.build.instance import Instance
 from netwright_solvers.problems.build.traffic import Traffic
 
 LARGEST_CAPACITY = 1e3
 """In a model, whose tolerances are absolute."""
-
-MOST_BASES = 4
-
-NOISE = 1e-9
-"""A flow or a dual that is no more than this share of the largest is rounding."""
 
 
 class Flows(NamedTuple):
@@ -31,15 +23,6 @@ class Flows(NamedTuple):
     """By market."""
     used: Linear
     """By resource."""
-
-
-class Routed(NamedTuple):
-    value: float
-    carried: Floats
-    used: Floats
-    duals: Floats
-    capacity: Floats
-    """What it was routed within."""
 
 
 def traffic_in(instance: Instance) -> Traffic:
@@ -114,78 +97,11 @@ def distances(instance: Instance, length: Floats, sources: Ints, *, backwards: b
     return np.asarray(csgraph.dijkstra(matrix, indices=sources))
 
 
-class Router:
-    """Each solve starts from the last basis of its scenario. `work` adds up their seconds, reckoned from counts."""
-
-    def __init__(self, instance: Instance) -> None:
-        traffic = self._traffic = traffic_in(instance)
-        self.work, self._instance, self._unit, self._best = 0.0, instance, unit_of(traffic), Model()
-        self._flow, self._carried, used = route(self._best, instance, traffic.volumes[:1])
-        self._used = self._best.continuous(len(used), lower=-np.inf)
-        self._best.add(used == self._used)
-        self._best.maximise(traffic.value @ self._carried)
-        self._shortest = self._best.copy()
-        self._shortest.maximise(instance.graph.nodes * self._carried.sum() - self._flow.sum())
-        self._programmes: dict[tuple[Model, int], LinearProgramme] = {}
-        self._scenario = np.unique(traffic.load, return_index=True)[1] % len(traffic.scenarios)
-        """By load, a scenario that has it."""
-
-    def solve(self, load: int, capacity: Floats) -> Routed:
-        solution = self._solve(self._best, load, capacity, 0.0)
-        if solution is None:
-            raise SolverError("a period's flow could not be worked out")
-        carried, used = self._amounts(self._carried, solution), self._amounts(self._used, solution)
-        duals = solution.reduced_costs[self._used.columns]
-        duals = self._lifted(np.where(duals > NOISE * self._traffic.value.max(), duals, 0.0), capacity)
-        return Routed(float(f"{self._traffic.value @ carried:.12g}"), carried, used, duals, capacity)
-
-    def again(self, load: int, capacity: Floats, near: Routed) -> Routed:
-        """The same load within other capacities. It stands if it fits, and no capacity with a dual has changed."""
-        changed = capacity != near.capacity
-        if near.duals[changed].any() or (near.used > capacity)[changed].any():
-            return self.solve(load, capacity)
-        return near
-
-    def directly(self, load: int, best: Routed) -> tuple[Floats, Floats]:
-        """By market and by arc: no less, and whatever else fits, over the fewest links. The best may wander."""
-        solution = self._solve(self._shortest, load, best.capacity, best.carried * (1 - 1e-12))
-        if solution is None:
-            solution = self._solve(self._best, load, best.capacity, 0.0)
-        assert solution
-        by_arc = self._amounts(self._flow, solution).reshape(len(self._traffic.hubs), -1).sum(axis=0)
-        return self._amounts(self._carried, solution), by_arc
-
-    def _lifted(self, duals: Floats, capacity: Floats) -> Floats:
-        """A link without capacity may have any large dual. The least that makes no path shorter says the most."""
-        traffic, absent = self._traffic, capacity <= 0
-        reach = distances(self._instance, np.where(absent, np.inf, duals), traffic.hubs)
-        dearest = np.zeros(len(traffic.hubs))
-        np.maximum.at(dearest, traffic.commodity, traffic.value)
-        reach, arcs = np.minimum(reach, dearest[:, None]), np.append(absent, False)[traffic.resource]
-        lifted = np.where(absent, 0.0, duals)
-        saved = (reach[:, traffic.head[arcs]] - reach[:, traffic.tail[arcs]]).max(axis=0)
-        np.maximum.at(lifted, traffic.resource[arcs], saved)
-        return lifted
-
-    def _amounts(self, variables: Linear, solution: Solution) -> Floats:
-        values = variables.at(solution.values)
-        return np.where(values > NOISE, values, 0.0) * self._unit
-
-    def _solve(self, model: Model, load: int, capacity: Floats, least: Floats | float) -> Solution | None:
-        columns = np.concatenate([self._carried.columns, self._used.columns])
-        upper = np.concatenate([self._traffic.volumes[load], capacity]) / self._unit
-        lower = (
-            np.concatenate([np.zeros(len(self._carried)) + least, np.full(len(capacity), -np.inf)])
-            / self._unit
-        )
-        key = model, int(self._scenario[load]) % MOST_BASES
-        programme = self._programmes[key] = self._programmes.get(key) or LinearProgramme(model, "glop")
-        programme.set_bounds(columns, np.minimum(lower, upper), upper)
-        solution = None
-        with suppress(SolverError):
-            solution = programme.solve()
-        if solution is None:  # GLOP has lost its precision, so another solver starts afresh.
-            model.lower[columns], model.upper[columns] = np.minimum(lower, upper), upper
-            solution = LinearProgramme(model).solve()
-        self.work += solution.work if solution else 0.0
-        return solution
+def parallel_groups(traffic: Traffic) -> Ints:
+    """By resource, a number that it shares with those that join the same nodes in the same directions."""
+    arcs: list[set[tuple[int, int]]] = [set() for _ in traffic.capacity]
+    for resource, tail, head in np.column_stack([traffic.resource, traffic.tail, traffic.head]).tolist():
+        if resource >= 0:
+            arcs[resource].add((tail, head))
+    numbers: dict[frozenset[tuple[int, int]], int] = {}
+    return np.array([numbers.setdefault(frozenset(own), len(numbers)) for own in arcs], np.int64)

@@ -5,14 +5,13 @@ leave of that volume. Lower coefficients change no schedule's value, but a fract
 and a fraction of a closure cannot hide in spare capacity.
 """
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.linear import Linear, concatenate
-from netwright_solvers.problems.build.evaluation.routing import distances, traffic_in
+from netwright_solvers.problems.build.evaluation.routing import distances, parallel_groups, traffic_in
 from netwright_solvers.problems.build.instance import Instance
 from netwright_solvers.problems.build.model.timetable import Timetable
 
@@ -73,21 +72,14 @@ def _useful_capacity(instance: Instance, links: Ints) -> Floats:
     free, (ends, end) = np.zeros(len(traffic.capacity)), np.unique(traffic.end, return_inverse=True)
     out = np.isfinite(distances(instance, free, traffic.hubs))
     back = np.isfinite(distances(instance, free, ends, backwards=True))
-    arcs: dict[int, set[tuple[int, int]]] = defaultdict(set)
-    for resource, tail, head in zip(
-        traffic.resource.tolist(), traffic.tail.tolist(), traffic.head.tolist(), strict=True
-    ):
-        arcs[resource].add((tail, head))
-    existing = defaultdict(list)
-    for link in np.flatnonzero(instance.job_of_link < 0).tolist():
-        existing[frozenset(arcs[link])].append(link)
-
-    useful = np.zeros((len(traffic.volumes), len(links)))
+    group, useful = parallel_groups(traffic), np.zeros((len(traffic.volumes), len(links)))
     for place, link in enumerate(links.tolist()):
-        passing = [out[traffic.commodity, tail] & back[end, head] for tail, head in arcs[link]]
-        useful[:, place] = traffic.volumes @ np.any([np.zeros(len(end)), *passing], axis=0)
+        own = traffic.resource == link
+        passing = out[:, traffic.tail[own]][traffic.commodity] & back[:, traffic.head[own]][end]
+        useful[:, place] = traffic.volumes @ passing.any(axis=1)
         if (job := instance.job_of_link[link]) >= 0:
-            for other in existing[frozenset(arcs[link])]:
+            beside = group[: len(instance.link_ids)] == group[link]
+            for other in np.flatnonzero(beside & (instance.job_of_link < 0)):
                 left = closures.left[(closures.link == other) & (closures.job != job)]
                 useful[:, place] -= left.min(initial=traffic.capacity[other])
     return np.asarray(useful.clip(0, traffic.capacity[links]))

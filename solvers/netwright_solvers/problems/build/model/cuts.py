@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
+from netwright_solvers.problems.build.evaluation.router import Router
 from netwright_solvers.problems.build.evaluation.routing import (
-    Router,
     capacity_in,
     distances,
     spending,
