@@ -14,10 +14,12 @@ from netwright_solvers.problems.build.model.ceilings import Ceilings
 from netwright_solvers.problems.build.model.infeasibility import any_schedule, checked_programme
 from netwright_solvers.problems.build.model.offers import offer
 from netwright_solvers.problems.build.search import heuristic
-from netwright_solvers.problems.build.search.beam import Beam, Sweep, first_free_period
+from netwright_solvers.problems.build.search import sweep as sweeps
+from netwright_solvers.problems.build.search.beam import first_free_period
 from netwright_solvers.problems.build.search.branching import branch
 from netwright_solvers.problems.build.search.bundles import bounds_of
 from netwright_solvers.problems.build.search.orders import Plans
+from netwright_solvers.problems.build.search.sweep import Beam, Sweep
 from netwright_solvers.runtime import worker
 from netwright_solvers.runtime.solve import task_for
 from tests.solvers import agreement, rules
@@ -174,6 +176,14 @@ def test_sweep_and_tree_agree_and_every_beam_and_ceiling_is_a_bound(seed):
     assert (search.best, search.bound) == pytest.approx((tree.best, tree.best))
 
 
+def test_a_sweep_that_runs_out_of_memory_narrows_and_still_gives_a_bound(monkeypatch):
+    network = layered(4, 4, 10, seed=3)
+    best = solve_here("build", network).objective
+    monkeypatch.setattr(sweeps, "MOST_STATES", 30)
+    sweep(search := bare(network), Beam(10_000))
+    assert search.best <= best < search.bound
+
+
 PRUNING_OFF = {
     "nothing": lambda bounds: bounds,
     "size": lambda bounds: bounds._replace(size=np.full_like(bounds.size, np.inf)),
@@ -199,8 +209,8 @@ def test_each_way_of_pruning_on_and_off_gives_the_best_by_brute_force():
 
 def test_unit_capacities_are_proven_as_by_the_model_of_all_periods():
     network = layered(3, 5, 1, seed=4)
-    plan, model = (solve_here("build", network, method=method) for method in ("auto", "period-indexed"))
-    assert (plan.status, plan.objective) == ("optimal", model.objective)
+    plan, other = (solve_here("build", network, method=method) for method in ("auto", "period-indexed"))
+    assert (plan.status, plan.objective) == ("optimal", other.objective)
 
 
 def test_more_jobs_than_the_tree_takes_are_proven_by_the_models():

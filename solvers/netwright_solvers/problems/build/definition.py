@@ -240,7 +240,8 @@ PROBLEM = Problem(
     parts=(
         Part("search.heuristic:first_plans", covers={*OPTIONS, "rules"}, stage="first"),
         Part("search.bounding:first_bounds", covers={*OPTIONS, "rules"}, stage="first"),
-        Part("search.beam:solve", covers=OPTIONS, share=4),
+        Part("search.beam:prove", covers=OPTIONS, share=4),
+        Part("search.beam:improve", covers=OPTIONS, share=2),
         Part("search.branching:solve", covers={*OPTIONS, "rules"}, share=4),
         Part("search.annealing:solve", covers={*OPTIONS, "rules"}, parallel=True),
         Part("search.bounding:solve", covers={*OPTIONS, "rules"}),

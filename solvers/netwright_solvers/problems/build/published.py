@@ -94,7 +94,7 @@ def _paper_problem(instance: Instance, search: Search) -> tuple[Programme, Plans
 
 
 def _check_size(programme: Programme, flows: int, what: str) -> None:
-    if flows * len(programme.tail) > MOST_VARIABLES:
+    if flows * len(programme.network.tail) > MOST_VARIABLES:
         raise InputError(
             Message(
                 f"This method needs a copy of the network for each of {flows:,} {what}, which is too "

@@ -19,8 +19,13 @@ from netwright_solvers.problems.build.model.infeasibility import checked_program
 from netwright_solvers.problems.build.model.timetable import budget_shares, choose_one_alternative, owners
 from netwright_solvers.runtime.search import Search
 
-ROOT_SECONDS = 1.5e-3
-"""What HiGHS takes over its cuts and heuristics, for each nonzero. Its counts do not show that work."""
+NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
+"""For HiGHS. Only its bounds are wanted here, and its heuristics would take most of its time."""
+
+ROOT_SECONDS = 2e-4
+"""What HiGHS takes over its cuts, for each nonzero. Its counts do not show that work."""
 
 
 class Ceilings:
@@ -37,6 +42,8 @@ class Ceilings:
         """By period and resource, what can have gone into unpinned jobs. The first is the crews' time."""
         self.solved = np.zeros(end + 1, np.bool_)
         """The periods whose own model has no more to give."""
+        self.reached = np.zeros(end + 1, np.int64)
+        """By period, a flow that some schedule is known to have. No ceiling can fall below it."""
         throughput, opens = Throughput(instance.graph), np.append(self._ready, 1)[instance.job_of]
         self.flow = np.zeros(end + 1)
         for period in np.unique(np.append(self._ready[self._ready < end], 1)):
@@ -63,6 +70,7 @@ class Ceilings:
     def probe(self, period: int, known: int, *, nodes: int) -> None:
         """Look for more than a `known` flow in this period, which also bounds those before it."""
         ceiling, scale = self.flow[period], self._programme.scale
+        known = max(known, int(self.reached[: period + 1].max()))
         if ceiling <= known or self.solved[period]:
             return
         model, flow, work = self._choice(period)
@@ -80,12 +88,13 @@ class Ceilings:
         able, pinned = self._ready <= period, terms.pin > 0
         built, flow = model.binaries(len(able), lower=able & pinned, upper=able), model.continuous(1)
         carry(model, programme, built, flow)
-        waiting = owners(
-            terms.after_first
-        )  # A pinned job is not ready in every period that this model bounds.
+        # A pinned job is not ready in every period that this model bounds, so it asks for no predecessor.
+        waiting = owners(terms.after_first)
         model.add(
             (built[waiting] - built[terms.after])[~pinned[waiting]] <= 0, choose_one_alternative(terms, built)
         )
+        dominated = programme.dominator >= 0
+        model.add(built[dominated] <= built[programme.dominator[dominated]])
         money = terms.afford[period - terms.duration[able & ~pinned].min(initial=period)]
         model.add(budget_shares(terms.cost * ~pinned, money) @ built <= 1)
         used = built.combined(terms.need.T * terms.duration * ~pinned)
@@ -93,7 +102,9 @@ class Ceilings:
         return model, flow, used[0]
 
     def _solve(self, model: Model, nodes: int) -> Outcome:
-        outcome = solve_mip(Mip(model=model, backend="highs"), self._search, nodes=nodes)
+        outcome = solve_mip(
+            Mip(model=model, backend="highs", options=NO_HEURISTICS), self._search, nodes=nodes
+        )
         self._search.spend(ROOT_SECONDS * model.nonzeros)
         return outcome
 

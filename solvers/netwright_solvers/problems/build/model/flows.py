@@ -15,17 +15,17 @@ SAFETY = 1e-5
 
 def carry(model: Model, programme: Programme, built: Linear, value: Linear, most: ArrayLike = np.inf) -> None:
     """A flow for each `value`, in `programme.scale`s. `built` is by flow, then by job; `most` limits each flow."""
-    copy, nodes = np.arange(len(value))[:, None], programme.instance.graph.nodes
+    copy, network, nodes = np.arange(len(value))[:, None], programme.network, programme.network.nodes
     limit = np.broadcast_to(most, len(value))[:, None]
-    capacity = (np.minimum(programme.capacity, limit) / programme.scale).ravel()
+    capacity = (np.minimum(network.capacity, limit) / programme.scale).ravel()
     flow, rows = model.continuous(len(capacity), upper=capacity), len(value) * nodes
 
     def at(end: Ints) -> Linear:
         return flow.sum_by(np.where(end == SINK, -1, copy * nodes + end).ravel(), rows)
 
-    model.add(at(programme.tail) - at(programme.head) == value.sum_by(copy[:, 0] * nodes + SOURCE, rows))
-    new = np.tile(programme.job >= 0, len(value))
-    job = (copy * len(programme.terms.pin) + programme.job).ravel()
+    model.add(at(network.tail) - at(network.head) == value.sum_by(copy[:, 0] * nodes + SOURCE, rows))
+    new = np.tile(network.job >= 0, len(value))
+    job = (copy * len(programme.terms.pin) + network.job).ravel()
     model.add(flow[new] <= built[job[new]] * capacity[new])
 
 

@@ -5,17 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
 from netwright_solvers.core.limits import Limit
 from netwright_solvers.core.tables import Flags, Floats, Ints
-from netwright_solvers.engines.arrays import (
-    Ints2,
-)
+from netwright_solvers.engines.arrays import Ints2
 from netwright_solvers.problems.build.evaluation.throughput import Throughput
-from netwright_solvers.problems.build.graph import SINK, SOURCE
 from netwright_solvers.problems.build.instance import Instance
+from netwright_solvers.problems.build.model.reductions import FlowNetwork, dominators, reduced
 
 LARGEST_FLOW = 1e6
 """In a model, whose tolerances are absolute."""
@@ -59,15 +55,25 @@ class Programme:
     counts: Floats
     quota: Floats
     """By job, its weight in each rule on `link.built` that has no negative ones; and the most for each."""
-    tail: Ints
-    head: Ints
-    capacity: Ints
-    job: Ints
+    network: FlowNetwork
+    dominator: Ints
+    """By job, one that some best schedule starts no later; or -1."""
     ultimate: int
+    """The flow with every job built."""
 
     @property
     def horizon(self) -> int:
         return self.instance.horizon
+
+    @property
+    def usual_duration(self) -> int:
+        return int(np.median(self.terms.duration[self.free]))
+
+    @property
+    def effort(self) -> Floats:
+        """By job, the periods of all the crews' time that it takes; or of the budget, if those are more."""
+        terms, budget = self.terms, self.instance.budget
+        return np.maximum(terms.duration / max(1, terms.crews), terms.cost / float(budget) if budget else 0.0)
 
     @property
     def scale(self) -> float:
@@ -76,7 +82,7 @@ class Programme:
 
 
 def programme_of(instance: Instance, limits: Sequence[Limit], *, reduce: bool = True) -> Programme:
-    """`reduce` drops the arcs that no flow can use and the jobs that nothing needs, and tightens capacities."""
+    """`reduce` presolves the network, and drops the jobs that nothing needs."""
     graph, jobs = instance.graph, instance.jobs
     counts, quota, helps_a_total = _packing_rows(instance, limits, "link.built")
     need, most, helps_a_period = _packing_rows(instance, limits, "link.under_way")
@@ -84,15 +90,15 @@ def programme_of(instance: Instance, limits: Sequence[Limit], *, reduce: bool = 
     terms = _terms(instance, helps, need.astype(np.int64), most.astype(np.int64))
     live = terms.release <= terms.latest
     kept = np.append(live, True)[instance.job_of] & (graph.capacity > 0)
+    ultimate = Throughput(graph).flow(kept)
+    network = FlowNetwork(graph.nodes, graph.tail, graph.head, graph.capacity, instance.job_of).take(kept)
     if reduce:
-        kept &= _reached(graph.nodes, graph.tail[kept], graph.head[kept], SOURCE)[graph.tail]
-        kept &= _reached(graph.nodes, graph.head[kept], graph.tail[kept], SINK)[graph.head]
-        carrying = np.isin(np.arange(len(jobs)), instance.job_of[kept])
+        network = reduced(network, ultimate)
+        carrying = np.isin(np.arange(len(jobs)), network.job)
         live &= with_predecessors(instance, carrying | helps | (terms.pin > 0))
-    tail, head, ultimate = graph.tail[kept], graph.head[kept], Throughput(graph).flow(kept)
-    capacity, free = np.minimum(graph.capacity[kept], ultimate), live & (terms.pin == 0)
-    if reduce:
-        capacity = _tightened(graph.nodes, tail, head, capacity)
+    network = network._replace(capacity=np.minimum(network.capacity, ultimate))
+    free = live & (terms.pin == 0)
+    exchangeable = _exchangeable(instance, terms, free) if reduce and not limits else {}
     return Programme(
         instance=instance,
         terms=terms,
@@ -100,10 +106,8 @@ def programme_of(instance: Instance, limits: Sequence[Limit], *, reduce: bool = 
         needed=np.flatnonzero(free & with_predecessors(instance, helps | (terms.pin > 0))),
         counts=counts,
         quota=quota,
-        tail=tail,
-        head=head,
-        capacity=capacity,
-        job=instance.job_of[kept],
+        network=network,
+        dominator=dominators(network, len(jobs), exchangeable),
         ultimate=ultimate,
     )
 
@@ -114,6 +118,16 @@ def with_predecessors(instance: Instance, chosen: Flags) -> Flags:
         if chosen[index]:
             chosen[list(instance.jobs[index].after)] = True
     return chosen
+
+
+def _exchangeable(instance: Instance, terms: Terms, free: Flags) -> dict[int, tuple[int, int, int]]:
+    """The free jobs that are tied to no other, each with all that limits its start."""
+    awaited = set(terms.after.tolist())
+    return {
+        index: (job.duration, terms.release[index], 0 if instance.budget is None else job.cost)
+        for index, job in enumerate(instance.jobs)
+        if free[index] and not (job.after or job.excludes or index in awaited)
+    }
 
 
 def _packing_rows(instance: Instance, limits: Sequence[Limit], state: str) -> tuple[Floats, Floats, Flags]:
@@ -185,22 +199,3 @@ def _terms(instance: Instance, helps: Flags, need: Ints, most: Ints) -> Terms:
 
 def _ints(values: Iterable[int]) -> Ints:
     return np.fromiter(values, np.int64)
-
-
-def _reached(nodes: int, tail: Ints, head: Ints, start: int) -> Flags:
-    matrix = csr_array((np.ones(len(tail)), (tail, head)), (nodes, nodes))
-    return np.isin(np.arange(nodes), breadth_first_order(matrix, start, return_predecessors=False))
-
-
-def _tightened(nodes: int, tail: Ints, head: Ints, capacity: Ints) -> Ints:
-    """No arc carries more than can enter its tail or leave its head. The sums are exact below 2⁵³."""
-    for _ in range(20):
-        into, out_of = (np.bincount(end, capacity, nodes).astype(np.float64) for end in (head, tail))
-        into[SOURCE] = out_of[SINK] = np.inf
-        most = np.minimum(into[tail], out_of[head])
-        lower = most < np.minimum(capacity, 2**53)
-        if not lower.any():
-            break
-        capacity = capacity.copy()
-        capacity[lower] = most[lower]
-    return capacity

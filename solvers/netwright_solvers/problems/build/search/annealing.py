@@ -6,9 +6,7 @@ import numpy as np
 
 from netwright_solvers.core.tables import Ints
 from netwright_solvers.engines.annealing import Schedule, Slice, anneal, tolerance
-from netwright_solvers.engines.arrays import (
-    Ints2,
-)
+from netwright_solvers.engines.arrays import Ints2
 from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.rng import Rng, below, uniform
 from netwright_solvers.engines.tallies import Tallies, recount

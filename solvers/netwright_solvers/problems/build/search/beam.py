@@ -1,70 +1,27 @@
-"""Dynamic programming over sets of built jobs, within a beam, for one crew that never waits.
+"""Beam search, for one crew that never waits: sweeps of growing width, some for a plan and some for a proof."""
 
-A state's successors are its bundles. No schedule beats both the best that a sweep finds and the best completion
-bound among the states that it drops, so every sweep gives a plan and a bound, and a wide enough one a proof.
-"""
-
-from collections import defaultdict
-from dataclasses import dataclass
-from heapq import heappop, heappush
-from itertools import count
-from typing import NamedTuple
-
-import numpy as np
-
-from netwright_solvers.core.tables import Flags, Floats, Ints
-from netwright_solvers.engines.arrays import (
-    Flags2,
-)
-from netwright_solvers.engines.kernels import entry_point
 from netwright_solvers.engines.mip import Mip, solve_mip
-from netwright_solvers.engines.paths import FAR
 from netwright_solvers.problems.build.instance import Instance
 from netwright_solvers.problems.build.model.ceilings import Ceilings
 from netwright_solvers.problems.build.model.flows import Levels
-from netwright_solvers.problems.build.model.programme import Programme, Terms
+from netwright_solvers.problems.build.model.programme import Programme
 from netwright_solvers.problems.build.search.bounding import Tightening
-from netwright_solvers.problems.build.search.bundles import (
-    BeamFilter,
-    Bounds,
-    Found,
-    bounds_of,
-    expand,
-    room_for,
-)
-from netwright_solvers.problems.build.search.max_flow import (
-    Flow,
-    Residual,
-    flow_with,
-    no_flow,
-    plain,
-    work_done,
-)
+from netwright_solvers.problems.build.search.bundles import STEPS_FOR_A_PLAN, bounds_of
 from netwright_solvers.problems.build.search.orders import Plans
+from netwright_solvers.problems.build.search.sweep import MOST_STATES, Beam, Sweep
 from netwright_solvers.runtime.search import Search
 
-BATCH = 64
+FIRST_STEPS, GROWTH = 100_000, 4
+"""The first sweep for a plan visits about so many arcs of its states. Each sweep is so many times wider."""
 
-MOST_STATES = 3_000_000
-"""What one sweep may keep, over all periods, for each 64 jobs."""
+LEVELS = 12
+"""So many sweeps reach the widest that the memory allows."""
+
+HEAD_START = 0.1
+"""Seconds of work in which the first sweeps prove most small cases."""
 
 MOST_LEVEL_ARCS = 40_000
 """Levels × arcs up to which the flow-indexed model is tried."""
-
-
-class States(NamedTuple):
-    """States at one time. `built` is packed into 64-bit words; `parent` is a place in the trail."""
-
-    built: Ints
-    gained: Floats
-    bound: Floats
-    rank: Floats
-    parent: Ints
-
-    def pick(self, rows: Ints | Flags) -> "States":
-        return States(
-            self.built[rows], self.gained[rows], self.bound[rows], self.rank[rows], self.parent[rows]
-        )
 
 
 def first_free_period(programme: Programme) -> int | None:
@@ -76,198 +33,65 @@ def first_free_period(programme: Programme) -> int | None:
         return None
     late = any(instance.jobs[job].earliest > period for job in programme.free)
     short = period <= programme.horizon and terms.afford[period] < terms.cost[programme.free].sum()
-    return None if late or short or period > programme.horizon else period
+    return None if late or short or period > programme.horizon or not len(programme.free) else period
 
 
-def solve(instance: Instance, search: Search) -> None:
-    """Sweeps of growing width, in turn for a plan and for a proof."""
-    plans, ceilings = search.once(Plans), search.once(Ceilings)
-    programme, work = plans.programme, plans.programme.terms.duration[plans.programme.free]
-    if not len(work) or not (period := first_free_period(programme)):
+def improve(instance: Instance, search: Search) -> None:
+    """Sweeps of growing width for a better plan. The first and narrowest is left to `prove`."""
+    if period := first_free_period(search.once(Plans).programme):
+        search.wait_for(HEAD_START)
+        for level in range(1, LEVELS):
+            if not search.over:
+                _sweep(search, period, _beam_for_a_plan(search.once(Plans).programme, level))
+
+
+def prove(instance: Instance, search: Search) -> None:
+    """Sweeps of growing width for a proof. The last takes all the time, or all the memory, that is left."""
+    plans = search.once(Plans)
+    if not (period := first_free_period(plans.programme)):
         return
-    usual, layers = int(np.median(work)), min(programme.horizon, int(work.sum()))
-    widest = max(1, MOST_STATES // layers // (1 + len(work) // 64))
-
-    def sweep(beam: Beam) -> None:
-        bounds = bounds_of(programme, plans.residual, programme.terms.worth, ceilings.flow)
-        Sweep(bounds, beam, plans, search).run(period)
-
-    for level in count():
+    narrowest = _beam_for_a_plan(plans.programme, 0)
+    _sweep(search, period, narrowest)
+    width = 10 * narrowest.width  # Its bounds drop most successors at once, so a state costs it far less.
+    for level in range(LEVELS):
         if search.over:
             return
-        width = 4**level * max(1, 100_000 // (layers * max(1, len(programme.tail))))
-        sweep(Beam(min(width, widest), (4 + level % 3) * usual, usual, 300))
-        if width <= 4 * widest:
-            sweep(Beam(min(10 * width, widest)))
+        before = search.budget
+        _sweep(search, period, Beam(width))
+        # If there is time for only one wider sweep, that may as well be as wide as the time allows.
+        last = GROWTH**2 * (before - search.budget) > search.budget > 0
         if not level and period == 1 and not search.over:
             _try_levels(plans, search)
         search.once(Tightening).run(rounds=level)  # Lower ceilings prune far more than a wider beam.
+        width = min(GROWTH ** (1 + last) * width, MOST_STATES)
+
+
+def _beam_for_a_plan(programme: Programme, level: int) -> Beam:
+    """Its lookahead varies from level to level, so that the sweeps do not all miss the same plan."""
+    work = programme.terms.duration[programme.free]
+    usual, periods = programme.usual_duration, min(programme.horizon, int(work.sum()))
+    first = max(1, FIRST_STEPS // (periods * max(1, len(programme.network.tail))))
+    widest = max(1, MOST_STATES // GROWTH // periods // (1 + len(work) // 64))
+    return Beam(min(GROWTH**level * first, widest), (4 + level % 3) * usual, usual, STEPS_FOR_A_PLAN)
+
+
+def _sweep(search: Search, period: int, beam: Beam) -> None:
+    plans = search.once(Plans)
+    bounds = bounds_of(
+        plans.programme, plans.residual, plans.programme.terms.worth, search.once(Ceilings).flow
+    )
+    Sweep(bounds, beam, plans, search).run(period)
 
 
 def _try_levels(plans: Plans, search: Search) -> None:
     """Where every candidate carries one unit, sweeps drown in ties, but the flow-indexed model is tight."""
     programme, terms, initial = plans.programme, plans.programme.terms, int(plans.best_flow()[1])
     if (
-        programme.capacity[programme.job >= 0].max(initial=0) == 1
-        and 0 < (programme.ultimate - initial) * len(programme.tail) <= MOST_LEVEL_ARCS
+        programme.network.capacity[programme.network.job >= 0].max(initial=0) == 1
+        and 0 < (programme.ultimate - initial) * len(programme.network.tail) <= MOST_LEVEL_ARCS
         and not (programme.instance.discount or terms.pin.any() or len(terms.after) or len(terms.rivals))
         and terms.duration[programme.free].sum() < programme.horizon
     ):
         levels = Levels(programme, initial)
         mip = Mip(model=levels.model, backend="highs", found=lambda at: plans.offer(levels.order_at(at)))
         solve_mip(mip, search, bounded=search.prove, nodes=100)
-
-
-@entry_point
-def expand_all(
-    terms: Terms,
-    residual: Residual,
-    bounds: Bounds,
-    beam: BeamFilter,
-    flow: Flow,
-    built: Flags2,
-    time: int,
-    gained: Floats,
-    found: Found,
-    parent: Ints,
-) -> tuple[int, int, float]:
-    """Expand states while `found` has room. Gives how many, the successors' count and the best bound dropped."""
-    done, count, dropped = 0, plain(0), 0.0
-    while done < len(gained) and count + beam.most_steps <= len(parent):
-        before = count
-        count, lost = expand(
-            terms, residual, bounds, beam, flow, built[done], time, gained[done], found, count
-        )
-        for child in range(before, count):
-            parent[child] = done
-        done, dropped = done + 1, max(dropped, lost)
-    return done, count, dropped
-
-
-@dataclass(frozen=True)
-class Beam:
-    """How much of the dynamic programme to keep; see `BeamFilter` for the rest."""
-
-    width: int
-    """The most states to keep for each period."""
-    lookahead: int = 0
-    detour: int = FAR
-    most_steps: int = 20_000
-
-
-class Sweep:
-    """One pass over the states, in order of time."""
-
-    def __init__(self, bounds: Bounds, beam: Beam, plans: Plans, search: Search) -> None:
-        programme = self._programme = plans.programme
-        self._bounds, self._beam, self._plans, self._search = bounds, beam, plans, search
-        self._jobs, self._flow = len(programme.terms.pin), no_flow(plans.residual)
-        self._allowed = np.isin(np.arange(self._jobs), programme.free)
-        self._found = room_for(beam.most_steps + 100 * BATCH, self._jobs)
-        self._floor = np.full(programme.horizon + 2, -np.inf)
-        self._waiting: dict[int, list[States]] = defaultdict(list)
-        self._times: list[int] = []
-        self._trail: list[tuple[Ints, Ints]] = []
-        self._expanded, self._dropped = 0, 0.0
-        self._best: tuple[float, int, Flags | None] = (0.0, -1, None)
-
-    def run(self, period: int) -> None:
-        """`period` is the first in which the crew is free."""
-        terms, search = self._programme.terms, self._search
-        ready = np.where(terms.pin > 0, terms.pin + terms.duration, FAR)
-        times = np.unique([1, period, *ready[ready < period]])
-        flows = [flow_with(self._plans.residual, self._flow, ready <= time) for time in times]
-        gained = np.array([float(np.dot(flows[:-1], -np.diff(terms.worth[times])))])
-        bound = gained + self._bounds.remainder[period]
-        self._best = (gained[0] + flows[-1] * terms.worth[period], -1, None)
-        self._put(period, States(self._pack((terms.pin > 0)[None]), gained, bound, bound, np.array([-1])))
-        while self._times and not search.over:
-            time = heappop(self._times)
-            self._expand(time, self._thin(time))
-            del self._waiting[time]
-        self._offer()
-        unseen = (states.bound.max(initial=0) for waiting in self._waiting.values() for states in waiting)
-        search.prove(max(self._best[0], self._dropped, *unseen))
-
-    @property
-    def _cutoff(self) -> float:
-        """A beam that ranks by bound is after a proof, and cannot prove less than it has dropped."""
-        return max(self._search.cutoff, self._best[0], 0.0 if self._beam.lookahead else self._dropped)
-
-    def _put(self, time: int, states: States) -> None:
-        if time not in self._waiting:
-            heappush(self._times, time)
-        self._waiting[time].append(states)
-        if sum(len(part.rank) for part in self._waiting[time]) > 3 * self._beam.width:
-            self._thin(time)
-
-    def _thin(self, time: int) -> States:
-        """Keep the best way to each set of jobs, and then the best sets, with similar ones side by side."""
-        states = States(*(np.concatenate(parts) for parts in zip(*self._waiting[time], strict=True)))
-        states = states.pick(np.lexsort((-states.gained, *states.built.T)))
-        states = states.pick(
-            np.append(True, (states.built[1:] != states.built[:-1]).any(axis=1))[: len(states.rank)]
-        )
-        keep = states.bound > self._cutoff
-        if keep.sum() > self._beam.width:
-            ranked = np.argsort(np.where(keep, -states.rank, np.inf), kind="stable")
-            keep[ranked[self._beam.width :]] = False
-            self._floor[time] = states.rank[keep].min()
-        self._dropped = max(self._dropped, states.bound[~keep].max(initial=0))
-        self._waiting[time] = [states.pick(keep)]
-        return self._waiting[time][0]
-
-    def _expand(self, time: int, states: States) -> None:
-        terms, residual, beam, found = self._programme.terms, self._plans.residual, self._beam, self._found
-        self._trail.append((states.built, states.parent))
-        parent, place = np.empty(len(found.time), np.int64), 0
-        while place < len(states.rank) and not self._search.over:
-            kept = BeamFilter(
-                self._allowed, self._cutoff, self._floor, beam.lookahead, beam.detour, beam.most_steps
-            )
-            rows = slice(place, place + 8 * BATCH)
-            done, count, dropped = expand_all(
-                *(terms, residual, self._bounds, kept, self._flow),
-                *(self._unpack(states.built[rows]), time, states.gained[rows], found, parent),
-            )
-            self._search.spend(3e-4 + work_done(self._flow) + 4e-8 * done * len(residual.head) + 1e-6 * count)
-            self._dropped = max(self._dropped, dropped)
-            if count:
-                self._collect(count, parent[:count] + self._expanded + place)
-            place += done
-        self._dropped = max(self._dropped, states.bound[place:].max(initial=0))
-        self._expanded += len(states.rank)
-
-    def _collect(self, count: int, parent: Ints) -> None:
-        found = self._found
-        built, time, flow = found.built[:count], found.time[:count], found.flow[:count]
-        gained, bound, rank = found.gained[:count], found.bound[:count], found.rank[:count]
-        value = gained + flow * self._bounds.worth[time]
-        if value[best := np.argmax(value)] > self._best[0]:
-            self._best = (float(value[best]), int(parent[best]), built[best].copy())
-        children, growing = (
-            States(self._pack(built), gained, bound, rank, parent),
-            flow < self._programme.ultimate,
-        )
-        for period in np.unique(time[growing]).tolist():
-            self._put(period, children.pick(growing & (time == period)))
-
-    def _offer(self) -> None:
-        value, parent, built = self._best
-        if built is None or value <= self._search.best:
-            return
-        sets, parents = (np.concatenate(parts) for parts in zip(*self._trail, strict=True))
-        order: list[int] = []
-        while parent >= 0:
-            before = self._unpack(sets[parent : parent + 1])[0]
-            order[:0] = np.flatnonzero(built & ~before).tolist()
-            built, parent = before, parents[parent]
-        self._plans.offer(np.array(order, np.int64))
-
-    def _pack(self, built: Flags) -> Ints:
-        packed = np.zeros((len(built), 8 * -(-self._jobs // 64)), np.uint8)
-        packed[:, : -(-self._jobs // 8)] = np.packbits(built, axis=1)
-        return packed.view(np.int64)
-
-    def _unpack(self, words: Ints) -> Flags:
-        return np.unpackbits(words.view(np.uint8), axis=1, count=self._jobs).view(np.bool_)

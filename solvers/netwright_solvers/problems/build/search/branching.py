@@ -33,6 +33,8 @@ from netwright_solvers.problems.build.search.orders import STOP, Plans, idlest, 
 from netwright_solvers.runtime.search import Search
 
 DONE, BETTER = 0, 1
+"""How a dive ends, if not FULL or BUSY: it has searched all there is, or it has met a better schedule."""
+
 SLICE = 30_000
 """The states, and the new sets of jobs, after which a dive reports its work."""
 

@@ -11,14 +11,18 @@ import numpy as np
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.arcs import Arcs
-from netwright_solvers.engines.arrays import (
-    Flags2,
-)
+from netwright_solvers.engines.arrays import Flags2
 from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import FAR, shortest_paths
 from netwright_solvers.problems.build.graph import SINK, SOURCE
 from netwright_solvers.problems.build.model.programme import Programme, Terms
-from netwright_solvers.problems.build.search.max_flow import Flow, Residual, flow_with, plain, send
+from netwright_solvers.problems.build.search.max_flow import Flow, Residual, flow_with, send
+
+STEPS_FOR_A_PLAN = 300
+"""The most steps from one state, where no proof is sought."""
+
+RISING_PERIODS = 8
+"""For so many periods a completion bound follows the flow as it rises towards the ceilings."""
 
 
 class Bounds(NamedTuple):
@@ -35,6 +39,8 @@ class Bounds(NamedTuple):
     """The most that the flow can grow for each period of work."""
     length: Ints
     """By job, its duration; or 0 where a bundle might count it twice."""
+    dominator: Ints
+    """By job, one that must be built first; or -1."""
     backward: Arcs
     """The residual network reversed, with its arcs for links."""
 
@@ -68,7 +74,9 @@ class BeamFilter(NamedTuple):
 
 def bounds_of(programme: Programme, residual: Residual, worth: Floats, ceiling: Floats) -> Bounds:
     terms, jobs = programme.terms, programme.instance.jobs
-    size = np.bincount(programme.job + 1, programme.capacity, len(jobs) + 1)[1:].astype(np.float64)
+    size = np.bincount(programme.network.job + 1, programme.network.capacity, len(jobs) + 1)[1:].astype(
+        np.float64
+    )
     length = terms.duration * np.array([len(job.links) == 1 for job in jobs], np.bool_)
     length[terms.after] = 0
     first, head, mate = residual[:3]
@@ -79,6 +87,7 @@ def bounds_of(programme: Programme, residual: Residual, worth: Floats, ceiling: 
         size=np.full(len(jobs), np.inf) if len(terms.after) else size,
         rate=float((size / terms.duration.clip(1)).max(initial=0.0)),
         length=length,
+        dominator=programme.dominator,
         backward=Arcs(first, head[mate], head, mate, np.zeros(len(mate), np.bool_)),
     )
 
@@ -93,7 +102,7 @@ def completion_bound(
     worth: Floats, ceiling: Floats, remainder: Floats, rate: float, time: int, flow: float
 ) -> float:
     """The most that can be gained from `time` on, with this flow at that time."""
-    total, stop = 0.0, min(time + 8, len(worth) - 1)
+    total, stop = 0.0, min(time + RISING_PERIODS, len(worth) - 1)
     while time < stop and flow < ceiling[time]:
         total += flow * (worth[time] - worth[time + 1])
         time, flow = time + 1, flow + rate
@@ -109,7 +118,7 @@ def work_to_sink(residual: Residual, bounds: Bounds, spare: Ints, built: Flags, 
         job = residual.job[arc]
         unbuilt = job >= 0 and allowed[job] and not built[job]
         weight[arc], usable[arc] = bounds.length[job] if unbuilt else 0, unbuilt or spare[arc] > 0
-    work: Ints = shortest_paths(bounds.backward, weight, usable, plain(SINK), plain(FAR))[0]
+    work: Ints = shortest_paths(bounds.backward, weight, usable, SINK, FAR)[0]
     return work
 
 
@@ -156,7 +165,7 @@ def gain(residual: Residual, flow: Flow, bundle: Ints, size: int, spare: Ints) -
     for job in bundle[:size]:
         for place in range(residual.job_first[job], residual.job_first[job + 1]):
             spare[residual.job_arcs[place]] = residual.capacity[residual.job_arcs[place]]
-    return send(residual, spare, flow.via, flow.queue, plain(SOURCE), plain(SINK), plain(FAR))
+    return send(residual, spare, flow.via, flow.queue, SOURCE, SINK, FAR)
 
 
 @entry_point
@@ -172,20 +181,27 @@ def expand(
     found: Found,
     count: int,
 ) -> tuple[int, float]:
-    """Add the state's successors to `found`. Gives their new count, and the best bound that was dropped."""
+    """Add the state's successors to `found`. Gives their new count, and the best bound that was dropped.
+
+    It is a depth-first search over the unbuilt jobs that leave the nodes which the source can reach so far.
+    """
     worth, ceiling, remainder, last = bounds.worth, bounds.ceiling, bounds.remainder, len(bounds.worth) - 2
+    first, head_of, job_of = residual.first, residual.head, residual.job
+    allowed, dominator = beam.allowed, bounds.dominator
     value, nodes, jobs = flow_with(residual, flow, state), len(flow.via), len(state)
-    work = work_to_sink(residual, bounds, flow.spare, state, beam.allowed)
+    work = work_to_sink(residual, bounds, flow.spare, state, allowed)
     built, bundle, spare = state.copy(), np.empty(jobs, np.int64), np.empty_like(flow.spare)
     seen, reached = np.zeros(nodes, np.bool_), np.empty(nodes, np.int64)
     seen[SOURCE], reached[0] = True, SOURCE
     # By depth: the place in `reached` and the arc to try next, and the nodes, jobs, time and length so far.
+    # `most` is what a bundle that holds those jobs can add to the flow.
     stack, most = np.zeros((jobs + 1, 6), np.int64), np.full(jobs + 1, np.inf)
-    size = spread(residual, flow, built, seen, reached, plain(1))
-    stack[0, 1], stack[0, 2], stack[0, 4] = residual.first[SOURCE], size, time
-    depth, taken, steps, dropped = 0, plain(0), 0, 0.0
+    size = spread(residual, flow, built, seen, reached, 1)
+    stack[0, 1], stack[0, 2], stack[0, 4] = first[SOURCE], size, time
+    depth, taken, steps, dropped = 0, 0, 0, 0.0
     while depth >= 0:
-        place, arc, known, held, now, distance = stack[depth]
+        place, arc, known = stack[depth, 0], stack[depth, 1], stack[depth, 2]
+        held, now, distance = stack[depth, 3], stack[depth, 4], stack[depth, 5]
         while size > known:
             size -= 1
             seen[reached[size]] = False
@@ -195,13 +211,14 @@ def expand(
         if place == known:
             depth -= 1
             continue
-        if arc == residual.first[reached[place] + 1]:
-            stack[depth, 0] = place + 1
-            stack[depth, 1] = residual.first[reached[min(place + 1, known - 1)]]
+        end = first[reached[place] + 1]
+        while arc < end and (job_of[arc] < 0 or seen[head_of[arc]] or built[job_of[arc]]):
+            arc += 1
+        if arc == end:
+            stack[depth, 0], stack[depth, 1] = place + 1, first[reached[min(place + 1, known - 1)]]
             continue
-        stack[depth, 1] = arc + 1
-        job, head = residual.job[arc], residual.head[arc]
-        if job < 0 or seen[head] or built[job] or not beam.allowed[job]:
+        stack[depth, 1], job, head = arc + 1, job_of[arc], head_of[arc]
+        if not allowed[job] or (dominator[job] >= 0 and not built[dominator[job]]):
             continue
         soonest = now + terms.duration[job] + work[head]
         if soonest > last:
@@ -221,7 +238,7 @@ def expand(
         size = spread(residual, flow, built, seen, reached, size)
         if not seen[SINK]:
             depth += 1
-            stack[depth, 0], stack[depth, 1] = known, residual.first[reached[known]]
+            stack[depth, 0], stack[depth, 1] = known, first[reached[known]]
             stack[depth, 2], stack[depth, 3], stack[depth, 4] = size, taken, now
             stack[depth, 5], most[depth] = distance + bounds.length[job], rise
             continue

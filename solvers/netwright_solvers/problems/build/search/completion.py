@@ -9,9 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.arrays import (
-    Floats2,
-)
+from netwright_solvers.engines.arrays import Floats2
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.problems.build.model.programme import Programme
 from netwright_solvers.problems.build.search.max_flow import Flow, Residual, flow_with
@@ -19,10 +17,14 @@ from netwright_solvers.problems.build.search.max_flow import Flow, Residual, flo
 MOST_JOBS = 62
 """A set of jobs is the bits of one integer."""
 
-COLUMNS = 48
-MOST_SETS = 400_000
+COLUMNS, MOST_SETS = 48, 400_000
+"""The amounts of work that a row tells apart, and the most rows. Together they take about 150 MB."""
+
 SCATTER = 0x2545F4914F6CDD1D
+"""An odd multiplier, for multiplicative hashing."""
+
 FULL, BUSY = -1, -2
+"""In place of a row: there is no room for it, or it is time to report the work and call again."""
 
 
 class Completions(NamedTuple):

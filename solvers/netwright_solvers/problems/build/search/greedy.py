@@ -3,7 +3,13 @@
 import numpy as np
 
 from netwright_solvers.core.tables import Ints
-from netwright_solvers.problems.build.search.bundles import BeamFilter, bounds_of, expand, room_for
+from netwright_solvers.problems.build.search.bundles import (
+    STEPS_FOR_A_PLAN,
+    BeamFilter,
+    bounds_of,
+    expand,
+    room_for,
+)
 from netwright_solvers.problems.build.search.max_flow import no_flow
 from netwright_solvers.problems.build.search.orders import Plans
 from netwright_solvers.runtime.search import Search
@@ -12,17 +18,15 @@ from netwright_solvers.runtime.search import Search
 def greedy_order(plans: Plans, search: Search, first: Ints) -> Ints:
     """It begins with the jobs in `first`, and keeps to the quotas."""
     programme, residual = plans.programme, plans.residual
-    terms, instance = programme.terms, programme.instance
+    terms = programme.terms
     built, allowed = terms.pin > 0, np.isin(np.arange(len(terms.pin)), programme.free)
     built[first] = True
-    usual = int(np.median(terms.duration[programme.free]))
     span = min(int(terms.duration[programme.free].sum()), programme.horizon * terms.crews) + 3
+    # With no worth and no cutoff, `expand` drops a bundle only for its detour.
     bounds = bounds_of(programme, residual, np.zeros(span), np.zeros(span))
-    beam = BeamFilter(allowed, -1.0, np.full(span, -np.inf), 0, usual, 300)
+    beam = BeamFilter(allowed, -1.0, np.full(span, -np.inf), 0, programme.usual_duration, STEPS_FOR_A_PLAN)
     flow, found, order = no_flow(residual), room_for(beam.most_steps, len(built)), first.tolist()
-    effort = terms.duration / terms.crews
-    if instance.budget:
-        effort = np.maximum(effort, terms.cost / float(instance.budget))
+    effort = programme.effort
     while search.remaining:
         allowed[terms.rivals[np.repeat(built, np.diff(terms.rival_first))]] = False
         left = programme.quota - built @ programme.counts

@@ -14,6 +14,7 @@ from netwright_solvers.problems.build.graph import SINK, SOURCE
 from netwright_solvers.problems.build.model.programme import Programme
 
 SECONDS_AN_ARC = 4e-9
+"""What a search for an augmenting path takes to look at one arc."""
 
 
 class Residual(NamedTuple):
@@ -40,12 +41,8 @@ class Flow(NamedTuple):
 
 
 def residual_of(programme: Programme) -> Residual:
-    tail, head, capacity, job = programme.tail, programme.head, programme.capacity, programme.job
-    nodes, jobs, tails = (
-        programme.instance.graph.nodes,
-        len(programme.terms.pin),
-        np.concatenate([tail, head]),
-    )
+    nodes, tail, head, capacity, job = programme.network
+    jobs, tails = len(programme.terms.pin), np.concatenate([tail, head])
     order = np.argsort(tails, kind="stable")
     job = np.concatenate([job, np.full(len(job), -1)])[order]
     job_arcs = np.argsort(job, kind="stable")
@@ -75,12 +72,6 @@ def work_done(flow: Flow) -> float:
     """In seconds, since it was last asked."""
     arcs, flow.queue[-1] = flow.queue[-1], 0
     return float(arcs * SECONDS_AN_ARC)
-
-
-@kernel
-def plain(number: int) -> int:
-    """A constant as an ordinary integer: Numba compiles a kernel again for each constant that it is given."""
-    return number + 0
 
 
 @kernel
@@ -119,7 +110,6 @@ def send(residual: Residual, spare: Ints, via: Ints, queue: Ints, start: int, en
 def flow_with(residual: Residual, flow: Flow, wanted: Flags) -> int:
     """Change the flow to a maximum one with just these jobs built; gives its value."""
     spare, built, value, via, queue = flow
-    source, sink = plain(SOURCE), plain(SINK)
     for job in range(len(wanted)):
         if wanted[job] == built[job]:
             continue
@@ -131,9 +121,9 @@ def flow_with(residual: Residual, flow: Flow, wanted: Flags) -> int:
             spare[arc], spare[back] = residual.capacity[arc] if wanted[job] else 0, 0
             if stranded:
                 stranded -= send(residual, spare, via, queue, tail, head, stranded)
-                send(residual, spare, via, queue, tail, source, stranded)
-                send(residual, spare, via, queue, sink, head, stranded)
+                send(residual, spare, via, queue, tail, SOURCE, stranded)
+                send(residual, spare, via, queue, SINK, head, stranded)
                 value[0] -= stranded
-    value[0] += send(residual, spare, via, queue, source, sink, FAR - value[0])
+    value[0] += send(residual, spare, via, queue, SOURCE, SINK, FAR - value[0])
     total: int = value[0]
     return total

@@ -13,7 +13,6 @@ from netwright_solvers.problems.build.search.max_flow import (
     Flow,
     flow_with,
     no_flow,
-    plain,
     residual_of,
     work_done,
 )
@@ -71,7 +70,7 @@ def timetable(terms: Terms, order: Ints, start: Ints) -> bool:
         start[job] = terms.pin[job]
         missing += terms.required[job]
     free, task = np.zeros(max(1, terms.crews), np.int64), np.zeros(max(1, terms.crews), np.int64)
-    clock, spent = plain(1), plain(0)
+    clock, spent = 1, 0
     for job in order:
         if job == STOP:
             break
