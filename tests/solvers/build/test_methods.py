@@ -9,6 +9,7 @@ from benchmarks.cases.build import layered, programme
 from netwright_solvers.core.errors import InputError
 from netwright_solvers.core.network import Network, with_columns
 from netwright_solvers.core.parameters import Settings
+from netwright_solvers.problems.build import model
 from netwright_solvers.problems.build.definition import PROBLEM
 from netwright_solvers.problems.build.model.ceilings import Ceilings
 from netwright_solvers.problems.build.model.infeasibility import any_schedule, checked_programme
@@ -182,6 +183,14 @@ def test_a_sweep_that_runs_out_of_memory_narrows_and_still_gives_a_bound(monkeyp
     monkeypatch.setattr(sweeps, "MOST_STATES", 30)
     sweep(search := bare(network), Beam(10_000))
     assert search.best <= best < search.bound
+
+
+def test_the_first_plan_needs_no_kernel_and_builds_a_chain_before_a_small_quick_gain():
+    links = [("s", "t", 1), ("s", "a", 10), ("a", "t", 10)]
+    rows = [{"source": u, "target": v, "capacity": most, "candidate": True} for u, v, most in links]
+    search = search_on(case_of("build", Network.from_rows(rows), {"source": "s", "sink": "t"}))
+    model.first_plan(search.case.instance, search)
+    assert search.best == 0 + 0 + 10 + 11
 
 
 PRUNING_OFF = {

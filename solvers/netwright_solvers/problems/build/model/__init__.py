@@ -7,10 +7,11 @@ from netwright_solvers.problems.build.instance import Instance
 from netwright_solvers.problems.build.model.carriage import carry_the_traffic
 from netwright_solvers.problems.build.model.ceilings import Ceilings
 from netwright_solvers.problems.build.model.flows import carry_in_each_period
+from netwright_solvers.problems.build.model.increments import with_increments
 from netwright_solvers.problems.build.model.infeasibility import any_schedule, checked_programme, no_schedule
 from netwright_solvers.problems.build.model.offers import offer
 from netwright_solvers.problems.build.model.timetable import Timetable
-from netwright_solvers.runtime.search import Search
+from netwright_solvers.runtime.search import Search, Subsearch
 
 LIGHT = {"presolve": "low", "heuristics": "low", "separating/maxroundsroot": 5, "separating/maxrounds": 1}
 """For SCIP, whose own cuts take far longer here than they save. With no rounds at all it would never give way."""
@@ -35,19 +36,22 @@ def first_plan(instance: Instance, search: Search) -> None:
     programme = search.once(checked_programme)
     if search.decisions is None and (schedule := any_schedule(programme, search)) is not None:
         offer(instance, search, schedule)
+        if not instance.traffic:
+            offer(instance, search, with_increments(programme, search, schedule))
 
 
 def formulate(instance: Instance, search: Search) -> Formulation:
     first_plan(instance, search)
     programme = search.once(checked_programme)
-    timetable, alone = Timetable(programme, programme.free), search.settings.method == "model"
+    timetable = Timetable(programme, programme.free)
+    # HiGHS proves sooner, but it reports only when it stops, and cannot give way to any other search.
+    alone = search.settings.method == "model" and not isinstance(search, Subsearch)
     if instance.traffic:
         carry_the_traffic(timetable)
     else:
         carry_in_each_period(timetable, search.once(Ceilings).flow[1:-1])
     return Formulation(
         model=timetable.model,
-        # HiGHS finds better plans by itself, but cannot give way to the searches.
         backend="highs" if alone else "scip",
         options={} if alone else LIGHT,
         priorities=timetable.priorities(),
