@@ -133,17 +133,19 @@ def _run_to_an_end(attempt: Attempt) -> None:
         (reoptimise if job.schedule else _plan)(attempt)
     except Cancelled:
         attempt.finish(lambda *_: {"reason": "It was cancelled before it had a plan."}, "cancelled")
+    except InputError as error:
+        _fail(attempt, joined(*error.faults))
+    except (SolverError, RefusedError) as error:
+        _fail(attempt, str(error))
+    except (Abandoned, NetwrightError):
+        raise
     except Exception as error:
-        ours = isinstance(error, NetwrightError)
-        if isinstance(error, Abandoned) or (
-            ours and not isinstance(error, InputError | SolverError | RefusedError)
-        ):
-            raise
-        if not ours:
-            log.exception("Job %s failed", job.id)
-        faults = error.faults if isinstance(error, InputError) else [str(error)]
-        message = joined(*faults) if ours else f"Netwright failed: {error!r}. {LOOK}"
-        attempt.finish(lambda tx, _: after_run(tx, job, {"error": message}), "failed")
+        log.exception("Job %s failed", job.id)
+        _fail(attempt, f"Netwright failed: {error!r}. {LOOK}")
+
+
+def _fail(attempt: Attempt, message: str) -> None:
+    attempt.finish(lambda tx, _: after_run(tx, attempt.job, {"error": message}), "failed")
 
 
 def _plan(attempt: Attempt) -> None:

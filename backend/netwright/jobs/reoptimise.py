@@ -103,10 +103,12 @@ def _written_back(
 
 
 def after_run(tx: Tx, job: Job, values: dict[str, Any]) -> dict[str, Any]:
-    """Prune the schedule's history; and add to what the job notes that the webhook is to be called, if it is."""
+    """Prune the schedule's history, and give what the job notes, with a call to the webhook due if there is news."""
+    if job.schedule is None:
+        return values
     try:
-        schedule = schedules.find(tx, job.schedule or "")
-    except NotFoundError:
+        schedule = schedules.find(tx, job.schedule)
+    except NotFoundError:  # It was removed during the run.
         return values
     old, _ = plans.select(tx, job.network, schedule=schedule.id, published=False, offset=schedule.keep)
     for plan in old:

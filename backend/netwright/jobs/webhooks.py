@@ -19,8 +19,11 @@ log = logging.getLogger(__name__)
 
 FROM_ENVIRONMENT = "env:"
 TIMEOUT_SECONDS = 10
-WAITS = (15, 60, 300, 1800, 1800)
-"""Seconds from each try to the next; after the last, it gives up."""
+WAITS = (15, 60, 300, 1800)
+"""Seconds from each try to the next. If the try after the last of these fails too, it gives up."""
+
+EVENTS = {"published": "changed", "stored": "proposed", "infeasible": "infeasible", "unknown": "failed"}
+"""What the webhook is told, by the outcome of a run that has news."""
 
 
 def check_webhook(webhook: str) -> None:
@@ -52,7 +55,7 @@ def _deliver(database: Database, id_: str) -> None:
         if job.notice_due is None or job.notice_due > now:
             return None
         webhook = next((item.webhook for item in schedules.every(tx) if item.id == job.schedule), None)
-        again = webhook and job.notice_attempts + 1 < len(WAITS)
+        again = webhook and job.notice_attempts < len(WAITS)
         due = now + timedelta(seconds=WAITS[job.notice_attempts]) if again else None
         jobs.update(tx, id_, notice_due=due, notice_attempts=job.notice_attempts + 1)
         return (job, webhook) if webhook else None
@@ -78,8 +81,7 @@ def _post(job: Job, webhook: str) -> str | None:
         webhook = os.environ.get(variable, "")
         if not webhook.startswith(("http://", "https://")):
             return f"failed: the server's {variable} holds no http or https address"
-    changed = "changed" if job.outcome == "published" else "proposed"
-    event = "failed" if job.error or job.outcome == "unknown" else changed if job.changed else "infeasible"
+    event = "failed" if job.error else EVENTS[job.outcome or "unknown"]
     told = job.model_dump(
         mode="json", include={"schedule", "network", "problem", "plan", "objective", "bound", "changed"}
     )
