@@ -54,20 +54,20 @@ def _turn(file):
     return file.is_relative_to(TESTS / "web"), place
 
 
+def pytest_collection_finish(session):
+    """Without kernels the model would stand in for the searches. Here, no test's time limit counts the compiling."""
+    if session.items and not session.config.option.collectonly:
+        from netwright_solvers.runtime.compiling import compile_ahead
+
+        compile_ahead()
+
+
 def _discard(home):
     if any(home.iterdir()):
         from netwright.graph.server.process import LocalServer
 
         LocalServer(home).stop()
     shutil.rmtree(home)
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _kernels():
-    """Or else the model would stand in for the searches that are to be tested."""
-    from netwright_solvers.runtime.compiling import compile_ahead
-
-    compile_ahead()
 
 
 @pytest.fixture(scope="session")

@@ -132,7 +132,7 @@ def lacks_encoding(call):
     as_text = (
         name in ("read_text", "write_text")
         or (name in ("open", "fdopen") and modes & {"r", "w", "a", "x"})
-        or (name in ("run", "Popen", "check_output") and "text" in keywords)
+        or "text=True" in map(ast.unparse, call.keywords)
     )
     return bool(as_text) and "encoding" not in keywords
 

@@ -94,7 +94,7 @@ def compile_ahead(names: Collection[str] = NAMES) -> bool:
             f"The kernels cannot be kept in {kernel_cache.folder()}: {error.strerror}. "
             "Set NETWRIGHT_CACHE to a folder that can be written to."
         ) from None
-    call = partial(subprocess.run, capture_output=True, text=True, errors="replace")
+    call = partial(subprocess.run, capture_output=True, encoding="locale", errors="replace")
     with ThreadPoolExecutor(Settings().threads) as pool:
         for name, run in zip(names, pool.map(call, map(_command, names)), strict=True):
             if run.returncode:
