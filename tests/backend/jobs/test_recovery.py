@@ -12,7 +12,6 @@ import neo4j
 import psutil
 import pytest
 
-import netwright
 from netwright.graph import jobs
 from netwright.jobs import queue
 from tests.networks import hard_roads, roads
@@ -21,12 +20,6 @@ from tests.service import Service, eventually, is_running, solvers_of
 SECONDS = 4
 
 pytestmark = pytest.mark.usefixtures("empty_graph")
-
-
-@pytest.fixture(scope="module", autouse=True)
-def compiled():
-    """A worker's solver has a low priority, and on a busy machine would take minutes to compile."""
-    netwright.solve("hazmat", hard_roads(), time_limit=1, workers=1)
 
 
 @contextmanager
@@ -93,6 +86,11 @@ def solving(service, network, parents, **request):
     return id_, solver
 
 
+def end_lease(cypher, id_):
+    """Spares a test the wait for a lease to run out. That of the killed server waits for real."""
+    cypher("MATCH (j:NetwrightJob {id: $id}) SET j.lease = datetime()", id=id_)
+
+
 def assert_done_once(service, id_, network, published, solver=None):
     job = service.ended(id_)
     assert (job["state"], job["outcome"]) == ("done", "published"), service.log.read_text()
@@ -119,7 +117,7 @@ def test_a_job_outlives_its_solver_its_worker_and_neo4j(serve, dask, server, har
         assert id_ in service.log.read_text()
 
 
-def test_a_job_outlives_the_users_dask_scheduler(environment, hard, published, tmp_path):
+def test_a_job_outlives_the_users_dask_scheduler(environment, hard, cypher, published, tmp_path):
     address = free_address()
     with Service(environment | {"NETWRIGHT_DASK_SCHEDULER": address}, tmp_path / "serve.log") as service:
         with cluster(tmp_path, address, workers=1) as (scheduler, worker):
@@ -128,6 +126,7 @@ def test_a_job_outlives_the_users_dask_scheduler(environment, hard, published, t
             eventually(lambda: service.call("GET", "health").status == 503)
             eventually(lambda: not is_running(solver), 30)
             assert published() == ([], ["none"])
+        end_lease(cypher, id_)
         with cluster(tmp_path, address, workers=1):
             assert assert_done_once(service, id_, hard, published)["attempts"] == 2
 
@@ -185,7 +184,7 @@ def publish_held_up(server, network):
 
 @pytest.mark.parametrize("victim", ["server", "neo4j"])
 def test_a_kill_in_the_middle_of_a_publish_leaves_no_part_of_it(
-    serve, server, store, stored, published, victim
+    serve, server, store, stored, cypher, published, victim
 ):
     before, service = store.plan("hazmat", stored, {"max_closed": 0}), serve()
     with publish_held_up(server, stored) as wait_until_blocked:
@@ -195,6 +194,7 @@ def test_a_kill_in_the_middle_of_a_publish_leaves_no_part_of_it(
         psutil.Process(service.process.pid if victim == "server" else server.start().pid).kill()
     if victim == "server":
         assert published() == ([], [before.id])
+        end_lease(cypher, id_)
         service = serve()
     assert_done_once(service, id_, stored, published)
 
