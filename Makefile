@@ -19,9 +19,10 @@ test: $(READY)
 	@$(MAKE) --no-print-directory -j lint kernels neo4j chromium
 	$(PYTEST) $(ARGS)
 
+# The tests with "agree" in their names set the solvers against brute force on many cases. A -k in ARGS brings them back.
 quick: $(READY)
 	@$(MAKE) --no-print-directory -j lint kernels
-	$(PYTEST) -m "not server" $(ARGS)
+	$(PYTEST) -m "not server" -k "not agree" $(ARGS)
 
 lint: lint-python lint-page
 
