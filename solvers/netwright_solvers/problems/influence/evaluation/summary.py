@@ -70,7 +70,7 @@ def _by_degree(instance: Instance) -> Spread | None:
 
     On a large network the numbers tried are the powers of four, and then ever closer ones around the best.
     """
-    ranked = np.lexsort((instance.node_ids, -np.diff(instance.arcs.first)))
+    ranked = np.lexsort((np.array(instance.node_ids), -np.diff(instance.arcs.first)))
     ranked = ranked[~instance.barred[ranked]]
     best: tuple[float, int, Spread | None] = (np.inf, 1, None)
 
