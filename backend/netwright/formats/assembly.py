@@ -1,5 +1,6 @@
 """From sheets to a network: name the columns, type them, merge the sheets, assemble."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -15,7 +16,7 @@ from netwright.formats.report import Report, describe_columns
 from netwright.formats.tables import cells, dates, directions, grid, merging, naming, quantities
 from netwright.formats.tables.sheet import Sheet
 from netwright.formats.tables.units import FAMILIES, money_unit
-from netwright.formats.tables.vocabulary import declared
+from netwright.formats.tables.vocabulary import MATRIX_WORDS, declared, words_in
 from netwright_solvers.core.assemble import Rows, assemble
 from netwright_solvers.core.errors import InputError, Message, listing
 from netwright_solvers.core.lookalikes import near_duplicates, resembles, unused_column
@@ -106,6 +107,7 @@ def _doubts(network: Network, *, new_nodes: bool) -> list[str]:
         warnings += near_duplicates(
             f"values of {name}", dict.fromkeys(v for v in table.columns.get(name, ()) if type(v) is str)
         )
+    warnings += _unnamed_matrices(network)
     capacity, volume = (network.units.get(name, "") for name in ("link.capacity", "demand.volume"))
     sizes = [
         (family[capacity.lower()], family[volume.lower()])
@@ -116,6 +118,24 @@ def _doubts(network: Network, *, new_nodes: bool) -> list[str]:
         fact = f"Capacity is in {capacity} and volume in {volume}, but plans compare the bare numbers."
         warnings.append(Message(fact, advice="Give both in one unit."))
     return warnings
+
+
+def _unnamed_matrices(network: Network) -> list[str]:
+    """A day's traffic, with the hour in a column that is not `matrix`, would be planned as one load."""
+    demands = network.demands
+    column = next((name for name in demands.columns if words_in(name) & MATRIX_WORDS), None)
+    if not column or demands.columns.keys() & {"matrix", "begins", "ends"}:
+        return []
+    pairs = list(zip(demands.source.tolist(), demands.target.tolist(), strict=True))
+    if len(set(zip(pairs, map(as_text, demands.columns[column]), strict=True))) < 2 * len(set(pairs)):
+        return []
+    return [
+        Message(
+            f'Demands between the same nodes recur for each "{column}", and a plan would carry them all at once.',
+            advice="To keep them apart, read that column as their matrix.",
+            command=f"Try --map demand.matrix={shlex.quote(column)}.",
+        )
+    ]
 
 
 def _of(sheets: Sequence[Sheet], kind: Kind) -> list[Sheet]:

@@ -191,3 +191,11 @@ def test_the_report_says_what_was_guessed_and_what_each_problem_lacks(save):
     ]
     assert not report["problems"]["hazmat"]["ready"]
     assert 'No link has "risk"' in report["problems"]["hazmat"]["lacks"][0]
+
+
+def test_hours_that_are_not_read_as_matrices_get_a_warning(save):
+    links = save("from,to\na,b\n")
+    traffic = save("Hour,from,to,volume\n01:00,a,b,5\n02:00,a,b,4\n", "traffic.csv")
+    [warning] = read(links, demands=traffic).warnings
+    assert warning.endswith("Try --map demand.matrix=hour.")
+    assert not read(links, demands=traffic, mapping={"demand.matrix": "hour"}).warnings

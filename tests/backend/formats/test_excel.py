@@ -4,6 +4,7 @@ import pytest
 import xlsxwriter
 
 from netwright import read
+from netwright.formats import read_into
 from netwright_solvers.core.network import columns_of
 
 
@@ -52,8 +53,33 @@ def test_worksheets_are_found_by_their_names(workbook):
 
 def test_links_in_two_worksheets_need_a_choice(workbook, faults):
     path = workbook(North=[["from", "to"], ["a", "b"]], South=[["from", "to", "length"], ["c", "d", "far"]])
-    assert "North, South. Try --sheet" in faults(path)
+    assert "North, South. If one of them holds demands" in faults(path)
     assert 'book.xlsx [South] line 2: length is "far"' in faults(path, sheet="south")
+
+
+@pytest.mark.parametrize("demands", ["Contracts", "Shipments", "Traffic"])
+def test_track_projects_and_contracts_make_one_network(workbook, demands):
+    contracts = [
+        ["From", "To", "Volume", "Start date", "End date"],
+        ["a", "b", 7, date(2030, 1, 1), "Q2 2031"],
+    ]
+    path = workbook(
+        Projects=[["Project", "From", "To", "Added capacity"], ["Loop", "a", "b", 3]],
+        Track=[["From", "To", "Capacity"], ["a", "b", 5]],
+        **{demands: contracts},
+    )
+    for network in (read(path), read(path, sheet=demands), read_into(read(path), demands=path, replace=True)):
+        assert (network.links.column("capacity"), network.links.column("candidate")) == ([5, 3], [None, True])
+        [contract] = zip(*map(network.demands.column, ("volume", "begins", "ends")), strict=True)
+        assert list(map(str, contract)) == ["7", "2030-01-01", "2031-06-30"]
+    assert read(path, sheet="Track").links.columns == {"capacity": [5]}
+
+
+def test_projects_alone_are_links_as_they_stand_and_contracts_to_build_are_no_demands(workbook):
+    rows = [["From", "To", "Capacity", "Amount"], ["a", "b", 3, 40]]
+    for name in ("Projects", "Contracts"):
+        network = read(workbook(About=[["Read me"]], **{name: rows}))
+        assert (list(network.links.columns), len(network.demands)) == (["capacity", "amount"], 0)
 
 
 def test_a_worksheet_of_distances_gives_the_links(workbook):

@@ -11,15 +11,15 @@ from typing import Any
 
 from netwright.formats import limits, notes
 from netwright.formats.context import Context
-from netwright.formats.readers import edge_list
+from netwright.formats.readers import edge_list, worksheets
 from netwright.formats.sources.files import File
 from netwright.formats.tables import grid, square
 from netwright.formats.tables.decoding import parse_json
 from netwright.formats.tables.grid import Row
+from netwright.formats.tables.naming import column_meant
 from netwright.formats.tables.sheet import Sheet
-from netwright.formats.tables.vocabulary import column_for, has_ends, kind_by_name
-from netwright_solvers.core.errors import InputError, Message, choices, listing
-from netwright_solvers.core.tables import Kind
+from netwright.formats.tables.vocabulary import kind_by_name
+from netwright_solvers.core.errors import InputError, Message, listing
 
 ERROR_CELL = re.compile(rb'<c r="(\w{2,10})"[^<>]{0,60} t="e"')
 
@@ -31,11 +31,10 @@ def read(file: File, context: Context) -> list[Sheet]:
         name: list(enumerate(rows, start=1)) for name, (_, rows) in book.items() if rows
     }
     shown = [name for name in pages if book[name][0] and not (noted and name in ("summary", "projects"))]
-    picked = _pick(file, pages, shown, context)
+    picked = worksheets.pick(file, pages, shown, context)
     if not file.kind and (rest := [name for name in shown if name not in picked]):
-        context.warn(
-            file.name, Message(f"did not read the worksheets {listing(rest)}.", command="--sheet picks one.")
-        )
+        advice = "To have one read, call it links, projects, nodes or demands."
+        context.warn(file.name, Message(f"did not read the worksheets {listing(rest)}.", advice=advice))
     if hidden := [name for name in pages if not book[name][0] and name not in picked and kind_by_name(name)]:
         context.warn(file.name, f"did not read the hidden worksheets {listing(hidden)}.")
     _warn_of_errors(file, context)
@@ -49,6 +48,11 @@ def read(file: File, context: Context) -> list[Sheet]:
             continue
         sheet = grid.table(place, pages[name], header, kind, context)
         _drop_side_notes(sheet, context)
+        if name in worksheets.candidates_among(picked) and not column_meant(
+            sheet.columns, "link", "candidate", context
+        ):
+            context.warn(place, "took each row as a candidate, which has yet to be built.")
+            sheet.columns["candidate"] = [True] * len(sheet)
         if kind == "demand" and list(picked.values()).count(kind) > 1:
             sheet.columns.setdefault("matrix", [name] * len(sheet))
         if (
@@ -88,65 +92,6 @@ def _cells(file: File) -> dict[str, tuple[bool, list[list[Any]]]]:
         )
     book: dict[str, tuple[bool, list[list[Any]]]] = pickle.loads(done.stdout)
     return book
-
-
-def _pick(
-    file: File, pages: dict[str, list[Row]], shown: list[str], context: Context
-) -> dict[str, Kind | None]:
-    named = {name: kind for name in shown if (kind := kind_by_name(name))}
-    wanted = context.options.sheet
-    asked = next((name for name in pages if wanted and name.strip().lower() == wanted.strip().lower()), None)
-    if not shown and not asked:
-        raise InputError(f"{file.name} is empty.")
-    if file.kind:
-        fitting = [name for name, kind in named.items() if kind == file.kind]
-        if asked and (asked in fitting or not fitting):
-            return {asked: file.kind}
-        if not fitting and len(shown) > 1:
-            context.warn(file.name, f'took the {file.kind}s from its first worksheet, "{shown[0]}".')
-        return dict.fromkeys(fitting or shown[:1], file.kind)
-    if wanted and not asked:
-        raise InputError(f'{file.name} has no worksheet "{wanted}". {choices(wanted, list(pages))}')
-    if len(shown) == 1 and not asked:
-        return {shown[0]: named.get(shown[0]) or kind_by_name(file.stem)}
-
-    def lists_links(name: str) -> bool:
-        rows = pages[name][: grid.OPENING_ROWS]
-        return name not in named and any(has_ends(grid.labels(cells)) for _, cells in rows)
-
-    links = [asked] if asked else [name for name, kind in named.items() if kind == "link"]
-    links = links or list(filter(lists_links, shown))
-    squares = [name for name in shown if name not in named and name not in links and _is_square(pages[name])]
-    links = links or list(filter(square.holds_distances, squares))
-    if any(_is_square(pages[name]) for name in links):
-        # Beside a table of distances, the other worksheets can be told by their content.
-        named |= {name: "demand" for name in squares if square.words_of(name) & {"flow", "flows"}}
-        named |= {
-            name: "node"
-            for name in shown
-            if name not in named and name not in links and _lists_places(pages[name])
-        }
-    links = links or ([] if named else shown[:1])
-    if len(links) > 1:
-        raise InputError(
-            Message(
-                f"{file.name} has links in several worksheets: {listing(links)}.", command="Try --sheet NAME."
-            )
-        )
-    others = {name: kind for name, kind in named.items() if kind != "link"}
-    return {**{name: named.get(name) for name in links}, **others}
-
-
-def _is_square(rows: list[Row]) -> bool:
-    opening = [row for _, cells in rows[: grid.OPENING_ROWS] if (row := grid.labels(cells))]
-    return any(square.is_square(opening[place:], None) for place in range(min(len(opening), 4))) or bool(
-        square.double_edges(opening, None)
-    )
-
-
-def _lists_places(rows: list[Row]) -> bool:
-    opening = (grid.labels(cells) for _, cells in rows[: grid.OPENING_ROWS])
-    return any(column_for(row, "node", "lon") and not has_ends(row) for row in opening)
 
 
 def _drop_side_notes(sheet: Sheet, context: Context) -> None:

@@ -113,7 +113,7 @@ def _likely(sheet: Sheet, kind: Kind, headers: Mapping[str, str]) -> dict[str, t
     names = {
         known: name for name, keys in synonyms(kind).items() for known in keys if name not in SHAPE[kind]
     }
-    likely = {known: name for name, keys in LIKELY.items() for known in keys.split() if kind == "link"}
+    likely = {known: name for name, keys in LIKELY[kind].items() for known in keys.split()}
     found: dict[str, list[tuple[str, str | None]]] = {}
     for plain, header in headers.items():
         if header in sheet.types or declared(kind, plain) or plain in SHAPE[kind]:

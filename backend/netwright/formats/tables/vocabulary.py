@@ -56,20 +56,30 @@ SYNONYMS: dict[Kind, dict[str, str]] = {
 }
 """By attribute, the keys that may stand for it, best first."""
 
-LIKELY = {
-    "earliest": "earlieststartdate earliestdate earlieststartperiod earliestperiod earlieststartyear earliestyear "
-    "earlieststartquarter earlieststartmonth notbefore startnoearlierthan",
-    "duration": "buildtime buildduration constructiontime constructionduration",
-    "probability": "probabilit",  # A shapefile cuts its names to ten letters.
-    "consequence": "consequenc",
+LIKELY: dict[Kind, dict[str, str]] = {
+    "link": {
+        "capacity": "addedcapacity capacityadded extracapacity additionalcapacity capacityincrease",
+        "earliest": "earlieststartdate earliestdate earlieststartperiod earliestperiod earlieststartyear earliestyear "
+        "earlieststartquarter earlieststartmonth notbefore startnoearlierthan",
+        "duration": "buildtime buildduration constructiontime constructionduration",
+        "probability": "probabilit",  # A shapefile cuts its names to ten letters.
+        "consequence": "consequenc",
+    },
+    "demand": {
+        "begins": "startdate begindate contractstart validfrom",
+        "ends": "enddate contractend validto validuntil",
+    },
+    "node": {},
 }
-"""Keys that probably stand for an attribute of links. The guess is reported, and the column keeps its name too."""
+"""Keys that probably stand for an attribute. The guess is reported, and the column keeps its name too."""
 
 KIND_WORDS: dict[Kind, set[str]] = {
     "demand": {"demand", "demands", "trips", "shipments", "traffic", "od", "matrix"},
     "link": {"link", "links", "edge", "edges", "arcs"},
     "node": {"node", "nodes", "sites", "vertices"},
 }
+MATRIX_WORDS = {"hour", "time", "timestamp", "datetime", "date", "interval", "period", "year", "scenario"}
+"""In the name of a column of demands, these suggest that it tells several matrices apart."""
 UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]{1,20})[)\]]")
 OWN = (
     Attribute("link", "directed", FLAG, "Whether it is one-way."),
@@ -123,8 +133,11 @@ def column_for(headers: Collection[str], kind: Kind, name: str) -> str | None:
     return name if name in headers else next((by_key[k] for k in synonyms(kind)[name] if k in by_key), None)
 
 
+def words_in(name: str) -> set[str]:
+    return set(re.split(r"[\W_\d]+", name.lower()))
+
+
 def kind_by_name(name: str) -> Kind | None:
     """What a file or a worksheet of this name holds."""
-    words = set(re.split(r"[\W_\d]+", name.lower()))
-    kinds = [kind for kind, known in KIND_WORDS.items() if words & known]
+    kinds = [kind for kind, known in KIND_WORDS.items() if words_in(name) & known]
     return kinds[0] if len(kinds) == 1 else None
