@@ -121,3 +121,31 @@ def test_demands_take_the_nearest_nodes_on_the_ground(save, faults):
     mixed = save("origin,Dest Lat,Dest Lng,volume\nnorth,60,10,1\n", "m.csv")
     assert columns_of(read(links, nodes=nodes, demands=mixed), "demand")["target"] == ["east"]
     assert "no node with a link has lon and lat" in faults(links, demands=demands)
+
+
+@pytest.fixture
+def streets(save):
+    """A two-way street a-b-c, a one-way street that leaves the map at "out", and a depot beside them."""
+    links = 'from,to,oneway,geometry\na,b,no,"LINESTRING (10 60, 10.002 60)"\nb,c,no,\nc,out,yes,\n'
+    nodes = "id,lon,lat\na,10,60\nb,10.002,60\nc,10.004,60\nout,10.006,60\nDepot,10.002,60.001\n"
+    return read(save(links, "links.csv"), nodes=save(nodes, "nodes.csv"))
+
+
+def test_a_shipment_may_name_its_ends_beside_their_coordinates(streets, save):
+    demands = save("Origin,Origin Lon,Origin Lat,Destination,volume\nHarbour,10,60,c,1\n", "d.csv")
+    found = columns_of(read_into(streets, demands=demands), "demand")
+    assert (found["source"], found["source_name"], found["target"]) == (["a"], ["Harbour"], ["c"])
+
+
+def test_a_place_beside_a_street_map_takes_the_nearest_node(streets, save):
+    network = read_into(streets, demands=save("from,to,volume\nDepot,a,1\nc,a,1\n", "d.csv"))
+    assert columns_of(network, "demand")["source"] == ["b", "c"]
+    assert "no link reaches Depot" in network.warnings[0]
+
+
+def test_a_shipment_does_not_begin_where_it_could_not_leave(streets, save):
+    rows = "source_lon,source_lat,target_lon,target_lat,volume\n10.006,60,10,60,1\n10,60,10.006,60,1\n"
+    network = read_into(streets, demands=save(rows, "d.csv"))
+    found = columns_of(network, "demand")
+    assert (found["source"], found["target"]) == (["c", "a"], ["a", "out"])
+    assert 'its source, "out", is cut off' in network.warnings[0]
