@@ -91,8 +91,6 @@ def _one_or_more(names: list[str]) -> str | list[str]:
 
 def _conclude(verb: str, document: dict[str, Any], as_json: bool) -> None:
     """`netwright inspect` says more: here, only the counts and the next step."""
-    from netwright_solvers.core.registry import problem_named
-
     warn(*document["warnings"])
     if as_json:
         print_json(document)
@@ -100,10 +98,33 @@ def _conclude(verb: str, document: dict[str, Any], as_json: bool) -> None:
     name = document["name"]
     sizes = ", ".join(count(document[f"{kind}s"], kind) for kind in ("node", "link", "demand"))
     out.print(f"{verb} {name}: {sizes}.", style="bold")
-    if ready := [problem for problem, state in document["problems"].items() if state["ready"]]:
-        matrices = document["matrices"] if "matrix" in problem_named(ready[0]).parameters.model_fields else []
-        choice = ["--set", f"matrix={matrices[0]}"] if len(matrices) > 1 else []
-        command = shlex.join(["netwright", "plan", ready[0], name, *choice])
-        out.print(printable(f"Ready for: {', '.join(ready)}. Next: {command}"))
+    states = document["problems"]
+    if ready := [problem for problem, state in states.items() if state["ready"]]:
+        out.print(f"Ready for: {', '.join(ready)}.")
+    if likely := likeliest_problem(states):
+        out.print(printable(_next_step(likely, document)))
     which = "the other problems still need" if ready else "each problem still needs"
     out.print(f"To see what {which}: netwright networks show {shlex.quote(name)}")
+
+
+def likeliest_problem(states: dict[str, dict[str, Any]]) -> str | None:
+    """Of the problems that lack at most parameters, the one that asks most of the links and nodes."""
+    from netwright_solvers.core.registry import problem_named
+
+    def fit(name: str) -> tuple[int, bool]:
+        attributes = problem_named(name).attributes
+        return sum(item.required and item.kind != "demand" for item in attributes), states[name]["ready"]
+
+    fed = [name for name in states if all(lack["parameter"] for lack in states[name].get("lack_parts", ()))]
+    return max(fed, key=fit, default=None)
+
+
+def _next_step(problem: str, document: dict[str, Any]) -> str:
+    from netwright_solvers.core.registry import problem_named
+
+    command = ["netwright", "plan", problem, document["name"]]
+    if lacks := document["problems"][problem]["lacks"]:
+        return f"Next: {shlex.join(command)} --set …\n  {lacks[0]}"
+    if len(document["matrices"]) > 1 and "matrix" in problem_named(problem).parameters.model_fields:
+        command += ["--set", f"matrix={document['matrices'][0]}"]
+    return f"Next: {shlex.join(command)}"

@@ -31,7 +31,7 @@ def plan(
     request = Request.check({"problem": problem, "network": name, "publish": not no_publish, **options})
     with connect() as database, live_progress(request.time_limit) as progress:
         stored, prepared = run.plan(database, request, by=operator(), progress=progress)
-    report(stored, prepared.case.inputs.network, as_json=as_json)
+    report(stored, prepared.named, as_json=as_json)
     if not as_json:
         print_standing(stored)
     exit_if_no_plan(stored)

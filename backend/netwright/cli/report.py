@@ -1,5 +1,7 @@
 """A plan as a planner reads it."""
 
+import re
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -10,6 +12,7 @@ if TYPE_CHECKING:
     from netwright_solvers.core.network import Network
     from netwright_solvers.core.plan import Plan
     from netwright_solvers.core.problem import Problem
+    from netwright_solvers.core.tables import Table
 
 NO_PLAN = 3
 ROWS = 25
@@ -66,6 +69,9 @@ def _print_rows(headers: list[str], rows: list[list[Any]]) -> None:
 
 
 def _rounded(key: str, value: object) -> object:
+    """Counts become floats too, which are printed with their thousands marked."""
+    if type(value) is int:
+        return float(value)
     return round(value, 1) if key.endswith("_percent") and isinstance(value, float) else value
 
 
@@ -98,13 +104,29 @@ def _print_decisions(problem: "Problem", plan: "Plan", network: "Network | None"
             if decision is main or any(row.get(decision.name) for row in acted.values())
         ]
         ends = ["source", "target"] if network and kind == "link" else []
+        title, labels = _labels(network[kind], acted) if network else ("", {})
         rows = [
-            [id_, *(_ends(network, id_) if network and ends else ()), *(row.get(name) for name in names)]
+            [
+                id_,
+                *([labels.get(id_)] if labels else ()),
+                *(_ends(network, id_) if network and ends else ()),
+                *(row.get(name) for name in names),
+            ]
             for id_, row in acted.items()
         ]
         if main.type.name == "integer":
             rows.sort(key=lambda row: acted[row[0]][main.name] or 0)
-        _print_rows([kind, *ends, *names], rows)
+        _print_rows([kind, *([title] if labels else ()), *ends, *names], rows)
+
+
+def _labels(table: "Table", ids: Collection[str]) -> tuple[str, dict[str, Any]]:
+    """Where the ids are only numbers, such as l7 or 4746303.2: the column that names the rows, and its values."""
+    if all(re.fullmatch(r"[ln]?[\d.]+", id_) for id_ in ids):
+        for title in ("name", "project"):
+            values = table.columns.get(title, ())
+            if found := {id_: v for id_, v in zip(table.ids, values, strict=False) if v and id_ in ids}:
+                return title, found
+    return "", {}
 
 
 def _ends(network: "Network", link: str) -> tuple[str, str]:

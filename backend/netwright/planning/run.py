@@ -17,12 +17,15 @@ from netwright.planning.staleness import fingerprint_now
 from netwright.planning.started import has_periods, holding_started
 from netwright_solvers.core.errors import InputError, Message
 from netwright_solvers.core.inputs import Inputs, check_inputs
-from netwright_solvers.core.network import attribute_key
+from netwright_solvers.core.network import Network, attribute_key
 from netwright_solvers.core.plan import Plan, StoppedBy
 from netwright_solvers.core.registry import problem_named
 from netwright_solvers.core.replay import Case
+from netwright_solvers.core.tables import KINDS
 from netwright_solvers.runtime.findings import Progress
 from netwright_solvers.runtime.solve import Cancel, solve
+
+LABELS = ("name", "project")
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Prepared:
     request: Request
     case: Case
     fingerprint: str
+    named: Network
+    """The same network with only the columns that name its rows, for showing the plan."""
     cautions: tuple[str, ...] = ()
     """Those of the case's warnings that say that the plan may not be the one that was meant."""
 
@@ -56,7 +61,8 @@ def prepare(database: Database, request: Request) -> Prepared:
     problem = problem_named(request.problem)
     problem.method(request.method)
     selected, pulled = request.selected(database), pull_whole(database, request.network)
-    inputs = check_inputs(problem, request.applied_to(pulled, selected), request.params)
+    network = request.applied_to(pulled, selected)
+    inputs = check_inputs(problem, network, request.params)
     cautions = _idle_scales(request, pulled, inputs)
     if has_periods(request):
         current = database.read(lambda tx: plans.published(tx, request.network, problem.name, decisions=True))
@@ -65,7 +71,17 @@ def prepare(database: Database, request: Request) -> Prepared:
         if held.pins != request.pins:
             request, inputs = held, check_inputs(problem, held.applied_to(pulled, selected), held.params)
     case = Case.loaded(replace(inputs, warnings=[*inputs.warnings, *cautions]))
-    return Prepared(request, case, case.inputs.fingerprint(), tuple(cautions))
+    return Prepared(request, case, case.inputs.fingerprint(), _named(network), tuple(cautions))
+
+
+def _named(network: Network) -> Network:
+    tables: dict[str, Any] = {
+        f"{kind}s": replace(
+            network[kind], columns={n: v for n, v in network[kind].columns.items() if n in LABELS}
+        )
+        for kind in KINDS
+    }
+    return replace(network, **tables)
 
 
 def _idle_scales(request: Request, pulled: Pulled, inputs: Inputs[Any]) -> list[str]:

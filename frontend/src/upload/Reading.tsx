@@ -80,6 +80,7 @@ function ColumnRow({ read, units, options, onChange }: Props & { read: ReadColum
 }
 
 export function Reading({ report, ...choice }: Props & { report: Report }) {
+  const keys = useKeys();
   return (
     <>
       <Figures
@@ -93,7 +94,11 @@ export function Reading({ report, ...choice }: Props & { report: Report }) {
       />
       {report.files.flatMap(({ file, format, encoding, coordinates, columns = [] }) =>
         KINDS.map((kind) => {
-          const read = columns.filter((column) => column.kind === kind);
+          const own = columns.filter((column) => column.kind === kind);
+          // A column that was taken for an attribute is stored under its own name too, which needs no second row.
+          const known = ({ attribute }: ReadColumn) => keys.includes(`${kind}.${attribute}`);
+          const taken = new Set(own.filter(known).map(({ column }) => column));
+          const read = own.filter((column) => known(column) || !taken.has(column.column));
           return (
             read.length > 0 && (
               <Card

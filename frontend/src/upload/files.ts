@@ -37,7 +37,11 @@ export function guessRole({ name }: File, all: File[]): Role {
   if (all.some((file) => file.name === "link.csv") && /^(node|demand)\.csv$/.test(name)) return "files"; // GMNS
   if (/^(params|units)\.json$|link|edge/i.test(name)) return "files";
   if (/population|census|residents|(^|[^a-z])pop([^a-z]|$)/i.test(name)) return "population";
-  return /demand|trips|shipment|traffic/i.test(name) ? "demands" : /node|sites/i.test(name) ? "nodes" : "files";
+  return /demand|trips|shipment|traffic/i.test(name)
+    ? "demands"
+    : /node|sites|routers|places/i.test(name)
+      ? "nodes"
+      : "files";
 }
 
 /** A shapefile is several files of one name, which play one part. */

@@ -36,11 +36,17 @@ export function Run({ mode }: { mode: Mode }) {
       </Page>
     );
   const ready = readiness.data;
+  // Of the problems that lack at most parameters, the likeliest is the one that asks most of the links and nodes.
+  const asks = (key: string) =>
+    problems[key].attributes.filter(({ required, kind }) => required && kind !== "demand").length;
+  const fed = Object.entries(ready ?? {})
+    .filter(([, state]) => !dataLacking(state).length)
+    .sort(([a, first], [b, second]) => asks(b) - asks(a) || Number(second.ready) - Number(first.ready));
   const likely = [
     askedProblem,
     earlier.data?.problem,
     ...Object.keys(network?.published ?? {}),
-    ...Object.keys(ready ?? {}).filter((key) => ready?.[key].ready),
+    ...fed.map(([key]) => key),
   ];
   const name = likely.find((key) => key && Object.hasOwn(problems, key));
   const request = earlier.data?.problem === name ? earlier.data?.request : undefined;

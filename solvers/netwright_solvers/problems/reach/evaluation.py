@@ -41,7 +41,7 @@ def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
             "seeds": seed.sum(),
             "seed_cost": math.fsum(instance.seed_cost[seed]),
             "expected_reach": check.reach,
-            "margin": check.margin,
+            "margin": float(f"{check.margin:.2g}"),
             "simulations": check.runs,
             "degree_reach": by_degree,
             "total_value": total,
