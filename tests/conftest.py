@@ -28,7 +28,7 @@ def pytest_configure(config):
     os.environ.setdefault("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
     # Otherwise each of the many short processes starts a pool of spinning threads, which it never uses.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A shell starts background jobs with SIGINT ignored, and our children would inherit that. A handler they do not.
+    # A shell starts background jobs with SIGINT ignored. Our children would inherit that, but not a handler.
     if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
         signal.signal(signal.SIGINT, lambda *_: None)
     if kept := os.environ.get("NETWRIGHT_TEST_HOME"):

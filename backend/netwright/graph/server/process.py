@@ -159,9 +159,8 @@ class LocalServer:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
-                creationflags=getattr(
-                    subprocess, "CREATE_NO_WINDOW", 0
-                ),  # On Windows, a hidden console of its own.
+                # On Windows it gets a hidden console of its own, in which Ctrl-C can stop it.
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         process = psutil.Process(child.pid)
         Thread(target=child.wait, name="neo4j-reaper", daemon=True).start()
