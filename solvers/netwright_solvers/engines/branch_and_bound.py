@@ -27,6 +27,9 @@ GROWTH, PATIENCE, FIRST_PASSES = 4, 20, 6
 """A pass should take GROWTH times the work of the one before, and is given up at PATIENCE times. The first aims
 at that part of the gap."""
 
+SLOW_START = 0.2
+"""A first pass of more seconds than this is far more than GROWTH times the root's work, so the stride is halved."""
+
 
 class Expansion(NamedTuple, Generic[Node]):
     children: Sequence[tuple[float, Node]]
@@ -155,6 +158,8 @@ class _Passes:
         else:
             if self._last_work:
                 self._stride *= min(2, max(0.5, math.log(GROWTH, max(1.1, work / self._last_work))))
+            elif work > SLOW_START:
+                self._stride /= 2
             # A pass that the time limit cuts short proves nothing, so the last ones aim lower.
             affordable = 0.6 * search.budget * search.workers / work or GROWTH
             self._stride *= math.log(min(max(affordable, 1.3), GROWTH), GROWTH)
