@@ -64,6 +64,8 @@ def _digest(function: Any) -> str:
     for item in [*named, *(vars(module).get(name) for module in modules for name in names)]:
         if hasattr(item, "py_func"):
             parts.append(None if item.py_func is function else _digest(item.py_func))
+        elif hasattr(item, "_defn"):  # An intrinsic, whose code may lie anywhere in its file.
+            parts.append(Path(item._defn.__code__.co_filename).read_bytes())
         elif isinstance(item, np.ndarray):
             parts.append(item.tolist())
         elif not isinstance(
