@@ -48,6 +48,7 @@ def evaluate(
     """Replay a plan, or decisions such as `{"links": {"l3": {"open": False}}}`, on a network.
 
     The result is `feasible`, with its objective, or `infeasible`, with the rule that is broken.
+    It is `unknown` if `energy`'s single paths take over a minute to work out.
     A plan is replayed with its own parameters, unless `params` override them.
     """
     if isinstance(decisions, Plan):

@@ -46,6 +46,8 @@ class Decision:
     _: KW_ONLY
     chosen: bool = False
     """A method chooses it and `evaluate` reads it; `evaluate` works out the other decisions."""
+    hint: bool = False
+    """`evaluate` works it out, but is given a plan's own values, unchecked, to fall back on."""
     usual: Any = None
     """A chosen decision's value where nothing is done: assumed where a plan is silent, and not listed."""
     pin: ValueType | None = None

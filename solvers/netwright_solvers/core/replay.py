@@ -34,6 +34,10 @@ class Infeasible(Exception):
             self.culprits["rules"] = rules
 
 
+class Undecided(Exception):
+    """A replay that is a search in itself gave up, so it is not known whether the decisions are a plan."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Decisions:
     """By decision name, a list or an array with one value for each row of the network."""
@@ -94,12 +98,14 @@ class Case:
         return [ids[row] for row in np.unique(limit.row)]
 
     def replay(self, decisions: Decisions, method: str) -> Plan:
-        """The plan that these decisions make: feasible, or infeasible with the reason."""
+        """The plan that these decisions make: feasible, or else infeasible or unknown, with the reason."""
         try:
             found: Evaluation = self.problem.function("evaluation:evaluate")(self.instance, decisions)
             rules = [entry for limit in self.inputs.limits for entry in self._kept(limit, found)]
         except Infeasible as reason:
             return self.no_plan(method, reason)
+        except Undecided as reason:
+            return replace(self.no_plan(method, None), explanation=str(reason))
         return Plan(
             problem=self.problem.name,
             method=method,
@@ -131,11 +137,14 @@ class Case:
         """
         columns: dict[str, dict[str, Any]] = {f"{kind}s": {} for kind in KINDS}
         faults = [] if isinstance(given, Plan) else self._strangers(given)
-        for decision in (decision for decision in self.problem.decisions if decision.chosen):
+        for decision in (decision for decision in self.problem.decisions if decision.chosen or decision.hint):
             kind, name = decision.kind, decision.name
             ids = self.inputs.network[kind].ids
             by_id = given[kind] if isinstance(given, Plan) else given.get(f"{kind}s", {})
-            values = [by_id.get(id_, {}).get(name) for id_ in ids]
+            values = [own.get(name) if isinstance(own, Mapping) else None for own in map(by_id.get, ids)]
+            if decision.hint:
+                columns[f"{kind}s"][name] = values
+                continue
             parsed, bad = decision.type.parse_column(values)
             faults += [f'{kind} "{ids[row]}": {decision.type.complaint(name, values[row])}' for row in bad]
             columns[f"{kind}s"][name] = [decision.usual if value is None else value for value in parsed]

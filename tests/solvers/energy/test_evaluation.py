@@ -204,3 +204,27 @@ def test_a_speck_of_traffic_beside_a_flood_keeps_its_links_awake(method):
 def test_capacities_too_far_apart_are_refused_by_name():
     with pytest.raises(InputError, match='Link "bc": capacity is 1e-09, too small beside the largest'):
         solve_here("energy", network({"ab": 100, "bc": 1e-9}, {"ab": 1}))
+
+
+@pytest.fixture
+def no_time_to_pack(monkeypatch):
+    """A plan whose two demands do not both fit the direct link, made while there was time."""
+    plan = solve_here("energy", network(TRIANGLE, {"ac": 6, "ac2": 7}), {"routing": "single-path"})
+    for name in ("PACKING_SECONDS", "REPACKING_SECONDS"):
+        monkeypatch.setattr(f"netwright_solvers.problems.energy.evaluation.routing.{name}", 0)
+    return plan
+
+
+def test_single_paths_that_take_too_long_to_pack_fall_back_on_the_plans_own(no_time_to_pack):
+    plan = no_time_to_pack
+    again = replay("energy", network(TRIANGLE, {"ac": 6, "ac2": 8}), plan, plan.params)
+    assert (again.status, again.demands) == ("feasible", plan.demands)
+    assert "the plan's own paths" in again.warnings[0]
+
+
+@pytest.mark.parametrize("paths", [None, 7, ["gone"], ["ab"], ["ca"]])
+def test_without_paths_that_fit_such_a_design_is_unknown_and_not_infeasible(no_time_to_pack, paths):
+    given = {"demands": {"ac": {"links": paths}, "ac2": {"links": ["ca"]}}}
+    found = replay("energy", network(TRIANGLE, {"ac": 6, "ac2": 7}), given, {"routing": "single-path"})
+    assert (found.status, found.objective) == ("unknown", None)
+    assert "could not be packed on one path each within 0 s" in found.explanation

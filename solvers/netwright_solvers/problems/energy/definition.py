@@ -94,7 +94,7 @@ PROBLEM = Problem(
         Decision("link", "critical", FLAG, "Whether its failure would cut traffic off."),
         Decision("link", "worst_utilization", NUMBER, "Its highest utilisation after a failure."),
         Decision("link", "worst_failure", TEXT, "The failure that causes it."),
-        Decision("demand", "links", IDS, "The links that carry the demand."),
+        Decision("demand", "links", IDS, "The links that carry the demand.", hint=True),
         Decision("demand", "shares", NUMBERS, "The share of the demand on each of those links, from 0 to 1."),
     ),
     states=(

@@ -6,7 +6,7 @@ import numpy as np
 
 from netwright_solvers.core.errors import SolverError, listing
 from netwright_solvers.core.network import describe
-from netwright_solvers.core.replay import Decisions, Infeasible
+from netwright_solvers.core.replay import Decisions, Infeasible, Undecided
 from netwright_solvers.engines.arrays import Bytes
 from netwright_solvers.problems.energy.evaluation import evaluate
 from netwright_solvers.problems.energy.evaluation.overload import EcmpOverload
@@ -77,6 +77,8 @@ def explain(instance: Instance) -> Infeasible:
         if links or nodes:
             text += f" Pinned asleep: {listing(nodes + links)}."
         return Infeasible(text, **reason.culprits)
+    except Undecided:
+        return Infeasible("With what may be awake, the demands cannot be packed on one path each.")
     if instance.has_rules:
         return Infeasible("No plan can keep the rules.")
     if instance.params.link_sleep or not links:

@@ -32,15 +32,18 @@ def within_capacity(
 
     Only arcs that have been seen to overflow get a constraint, and so only the demands whose shortest paths
     cross them have a reason to move. An optimum of that relaxation which fits everywhere is the optimum.
+    Once a linear programme of half the full size has not been enough, the full one is quicker than more rounds.
     """
     arcs, deadline = np.flatnonzero(awake[instance.arcs.link]), time.monotonic() + seconds
-    limit = instance.limit[instance.arcs.link]
+    limit, split = instance.limit[instance.arcs.link], instance.params.routing == "multipath"
     routes, watched = shortest, set[int]()
     while over := set(np.flatnonzero(loads_of(instance, routes) > FULL * limit).tolist()) - watched:
-        watched |= over
+        again, watched = bool(watched), watched | over
         moving = np.flatnonzero([not watched.isdisjoint(route) for route in shortest])
+        if again and split and 2 * len(np.unique(instance.target[moving])) > len(instance.sinks):
+            watched, moving = set(arcs.tolist()), np.arange(len(shortest))
         full = np.flatnonzero(np.isin(arcs, list(watched)))
-        if instance.params.routing == "multipath":
+        if split:
             commodity = np.unique(instance.target[moving], return_inverse=True)[1]
             flow = _split(instance, arcs, full, moving, commodity)
         else:

@@ -1,6 +1,5 @@
 """Check the rules, route the traffic, and describe the result."""
 
-import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,10 +9,10 @@ from netwright_solvers.core.errors import count
 from netwright_solvers.core.network import describe
 from netwright_solvers.core.replay import Decisions, Evaluation, Infeasible
 from netwright_solvers.core.tables import Flags, Floats, Ints, Kind
-from netwright_solvers.problems.energy.evaluation import overload
-from netwright_solvers.problems.energy.evaluation.congestion import OutOfTime, within_capacity
+from netwright_solvers.problems.energy.evaluation.congestion import OutOfTime
 from netwright_solvers.problems.energy.evaluation.failures import cut_off
-from netwright_solvers.problems.energy.evaluation.routes import Route, loads_of, shortest_routes
+from netwright_solvers.problems.energy.evaluation.routes import Route, shortest_routes
+from netwright_solvers.problems.energy.evaluation.routing import fitted_routes, lane_loads, replay_routing
 from netwright_solvers.problems.energy.evaluation.survival import try_failures
 from netwright_solvers.problems.energy.instance import FULL, Instance
 
@@ -59,26 +58,13 @@ class Running:
         return self.load / np.where(self.instance.capacity > 0, self.instance.capacity, 1)[:, None]
 
 
-def lane_loads(instance: Instance, routes: list[Route]) -> Floats:
-    """By matrix and lane."""
-    by_arc = [
-        loads_of(
-            instance.of_matrix(matrix),
-            [routes[demand] for demand in np.flatnonzero(instance.matrix == matrix)],
-        )
-        for matrix in range(len(instance.matrices))
-    ]
-    return np.array([instance.by_lane(load) for load in by_arc])
-
-
 def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
-    """Single paths on full links are an integer programme, which may take any time. A method solves it within its
-    limit and hands in the result as the demands' `route`, which is then only checked."""
     nodes, links = (np.array(given["awake"], np.bool_) for given in (decisions.nodes, decisions.links))
     _check_pins(instance, "node", nodes, instance.node_pins)
     _check_pins(instance, "link", links, instance.link_pins)
     _check_equipment(instance, nodes, links)
-    plan = Running.of(instance, nodes, links, _route(instance, links, decisions.demands.get("route")))
+    taken, doubts = replay_routing(instance, links, decisions.demands)
+    plan = Running.of(instance, nodes, links, taken)
     usual, warnings = (plan, ()) if nodes.all() and links.all() else _all_awake(instance)
     if instance.params.redundant:
         _check_redundancy(instance, plan, usual)
@@ -86,7 +72,7 @@ def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
 
     ids = [instance.network.links.ids[link] for link in instance.arcs.link]
     routes: list[Route] = [{}] * len(instance.network.demands)
-    for row, route in zip(instance.rows, plan.routes, strict=True):
+    for row, route in zip(instance.rows, taken, strict=True):
         routes[row] = route
     return Evaluation(
         objective=plan.power,
@@ -104,7 +90,7 @@ def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
             "shares": [[min(1.0, share) for share in route.values()] for route in routes],
         },
         summary=_summary(instance, plan, usual) | survival.summary,
-        warnings=warnings + survival.warnings,
+        warnings=doubts + warnings + survival.warnings,
     )
 
 
@@ -135,61 +121,6 @@ def _check_equipment(instance: Instance, nodes: Flags, links: Flags) -> None:
         if len(rows := np.flatnonzero(wrong)):
             ids = [network.links.ids[row] for row in rows]
             raise Infeasible(f"The {describe(network, 'link', rows[0])} {why}.", links=ids)
-
-
-def _route(instance: Instance, links: Flags, given: list[Route] | None) -> list[Route]:
-    network, routes = instance.network, shortest_routes(instance, links)
-    if stuck := [row for row, route in zip(instance.rows, routes, strict=True) if not route]:
-        others = f", nor for {count(len(stuck) - 1, 'other demand')}" if len(stuck) > 1 else ""
-        raise Infeasible(
-            f"There is no path for {describe(network, 'demand', stuck[0])}{others}.",
-            demands=[network.demands.ids[row] for row in stuck],
-        )
-    if given and _are_paths_that_fit(instance, links, given):
-        return given
-    for matrix in range(len(instance.matrices)):
-        own, demands = instance.of_matrix(matrix), np.flatnonzero(instance.matrix == matrix)
-        shortest, ecmp = [routes[demand] for demand in demands], instance.params.routing == "ecmp"
-        load = loads_of(own, shortest)
-        if (load <= FULL * instance.limit[instance.arcs.link]).all():
-            continue
-        if ecmp or not (fitted := within_capacity(own, links, shortest)):
-            reason = overload.too_much_traffic(own, links) or (
-                overload.overloaded_by_ecmp(own, load)
-                if ecmp
-                else overload.cannot_be_packed(own, links, load)
-            )
-            raise type(reason)(f"{instance.in_matrix(matrix)}{reason}", **reason.culprits)
-        for demand, route in zip(demands, fitted, strict=True):
-            routes[demand] = route
-    return routes
-
-
-def _are_paths_that_fit(instance: Instance, links: Flags, routes: list[Route]) -> bool:
-    arcs = instance.arcs
-    for source, target, route in zip(instance.source, instance.target, routes, strict=True):
-        steps = list(route)
-        joined = [source, *arcs.head[steps]] == [*arcs.tail[steps], target]
-        if not (joined and links[arcs.link[steps]].all() and set(route.values()) == {1}):
-            return False
-    return bool((lane_loads(instance, routes) <= FULL * instance.limit.repeat(2)).all())
-
-
-def fitted_routes(instance: Instance, links: Flags, seconds: float) -> list[Route] | None:
-    """What multipath or single-path routing does in every matrix, or None if the traffic does not fit."""
-    routes, deadline = shortest_routes(instance, links), time.monotonic() + seconds
-    if not all(routes):
-        return None
-    for matrix in range(len(instance.matrices)):
-        own, demands = instance.of_matrix(matrix), np.flatnonzero(instance.matrix == matrix)
-        fitted = within_capacity(
-            own, links, [routes[demand] for demand in demands], deadline - time.monotonic()
-        )
-        if fitted is None:
-            return None
-        for demand, route in zip(demands, fitted, strict=True):
-            routes[demand] = route
-    return routes
 
 
 def _all_awake(instance: Instance) -> tuple[Running, tuple[str, ...]]:

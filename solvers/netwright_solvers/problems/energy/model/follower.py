@@ -12,8 +12,8 @@ from netwright_solvers.core.replay import Decisions
 from netwright_solvers.core.tables import Flags, Floats
 from netwright_solvers.problems.energy.evaluation.congestion import OutOfTime
 from netwright_solvers.problems.energy.evaluation.failures import cut_off
-from netwright_solvers.problems.energy.evaluation.plan import fitted_routes, lane_loads
 from netwright_solvers.problems.energy.evaluation.routes import Route, shortest_routes
+from netwright_solvers.problems.energy.evaluation.routing import fitted_routes, lane_loads
 from netwright_solvers.problems.energy.evaluation.scenarios import INTACT, Scenario, Scenarios
 from netwright_solvers.problems.energy.infeasibility import (
     ASLEEP,
