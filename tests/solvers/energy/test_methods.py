@@ -112,6 +112,19 @@ def test_the_heuristic_finds_a_plan_and_claims_no_proof(routing):
             assert power - 1e-6 <= plan.objective <= 1.1 * power
 
 
+@pytest.mark.parametrize("routing", RULES)
+def test_annealing_on_two_levels_finds_the_optimum_where_routers_draw_most(routing):
+    real = heuristic.RouterAnnealer.design
+    with patch.object(heuristic.RouterAnnealer, "design", autospec=True, side_effect=real) as design:
+        for seed in range(6):
+            case = random_case(seed, pins=seed % 2, nodes=6, links=8, demands=2)
+            for node in case["nodes"]:
+                node["power"] = 200 + 10 * node["power"]
+            plan = solve_here("energy", network_of(case), {"routing": routing}, method="heuristic")
+            assert plan.objective == pytest.approx(least_power(case, routing=routing)), seed
+    assert design.called
+
+
 def test_each_point_of_the_front_is_the_least_power_at_its_utilisation():
     spans = []
     for seed in range(5):

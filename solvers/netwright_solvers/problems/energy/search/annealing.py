@@ -23,10 +23,10 @@ from netwright_solvers.problems.energy.search.designs import (
 )
 from netwright_solvers.problems.energy.search.exposure import exposure
 from netwright_solvers.problems.energy.search.graph import Fabric
-from netwright_solvers.problems.energy.search.routing import overflow, squeeze
+from netwright_solvers.problems.energy.search.routing import overflow, route_greedily
 
 
-class Demands(NamedTuple):
+class Requirements(NamedTuple):
     """What a design must meet besides the mean matrix."""
 
     pinned: State
@@ -56,17 +56,21 @@ def _pick(fabric: Fabric, pinned: State, design: State, wanted: int, rng: Rng) -
 
 
 @kernel
-def _strain(fabric: Fabric, demands: Demands, design: State, hopeless: float, work: Floats) -> float:
+def _scenario_overflow(
+    fabric: Fabric, needs: Requirements, design: State, hopeless: float, work: Floats
+) -> float:
     """The overflow in the watched scenarios, until it is more than `hopeless`."""
-    total, order, load = 0.0, demands.order, np.empty(len(fabric.limit))
+    total, order, load = 0.0, needs.order, np.empty(len(fabric.limit))
     for place in range(len(order)):
-        limit, volume = demands.limits[order[place]], demands.volumes[order[place]]
+        limit, volume = needs.limits[order[place]], needs.volumes[order[place]]
         excess = overflow(fabric, limit, volume, design, load)
         work[0] += 1
         if excess == np.inf:
             excess = limit[limit.argmax()]
         elif excess and not fabric.ecmp:
-            excess = min(excess, squeeze(fabric, limit, volume, design, load, min(excess, hopeless - total)))
+            excess = min(
+                excess, route_greedily(fabric, limit, volume, design, load, min(excess, hopeless - total))
+            )
             work[0] += 3
         total += excess
         if excess:
@@ -79,7 +83,7 @@ def _strain(fabric: Fabric, demands: Demands, design: State, hopeless: float, wo
 @entry_point
 def walk(
     fabric: Fabric,
-    demands: Demands,
+    needs: Requirements,
     design: State,
     best: State,
     least: float,
@@ -99,8 +103,8 @@ def walk(
         np.empty(len(fabric.limit)),
         np.full(len(fabric.limit), 0.0),
     )
-    pinned, vital, (penalty, rule_penalty) = demands.pinned, np.empty(len(load) // 2, np.bool_), penalties
-    current, traffic, feasible, ruled = np.inf, 0.0, False, len(demands.tallies.total) > 0
+    pinned, vital, (penalty, rule_penalty) = needs.pinned, np.empty(len(load) // 2, np.bool_), penalties
+    current, traffic, feasible, ruled = np.inf, 0.0, False, len(needs.tallies.total) > 0
     states: Any = np.arange(2)  # With literals, the kernels that get them would be compiled twice.
     none: Any = np.int64(-1)
     for step in range(moves + 1):
@@ -119,7 +123,7 @@ def walk(
         if kind > 0.25 and spare < 0.7 * traffic and fabric.link_sleep and max(on, off) < len(vital):
             continue
         work[0] += 0.5
-        if fabric.redundant and exposure(fabric, trial, vital) != demands.unavoidable:
+        if fabric.redundant and exposure(fabric, trial, vital) != needs.unavoidable:
             continue
         excess = overflow(fabric, fabric.limit, fabric.volume, trial, load)
         if excess == np.inf and on < 0 and not fabric.redundant:
@@ -133,23 +137,23 @@ def walk(
             if spare < 0:
                 continue
             work[0] += 3
-            left_out = squeeze(
+            left_out = route_greedily(
                 fabric, fabric.limit, fabric.volume, trial, spread, min(excess, spare / penalty)
             )
             if not left_out:
                 load, spread = spread, load
             excess = min(excess, left_out)
-        broken = recount(demands.tallies, trial) if ruled else 0.0
-        if not excess and not demands.spares and (fabric.ecmp or not len(demands.order)):
+        broken = recount(needs.tallies, trial) if ruled else 0.0
+        if not excess and not needs.spares and (fabric.ecmp or not len(needs.order)):
             bare = trial.copy()
             drop_idle(fabric, pinned, bare, load)
-            if (still := recount(demands.tallies, bare) if ruled else 0.0) <= broken:
+            if (still := recount(needs.tallies, bare) if ruled else 0.0) <= broken:
                 trial, broken = bare, still
         power = power_of(fabric, trial, load)
         value = power + penalty * excess + rule_penalty * broken
-        if value <= allowed and len(demands.order):
-            value += penalty * _strain(fabric, demands, trial, (allowed - value) / penalty, work)
-        elif len(demands.order):
+        if value <= allowed and len(needs.order):
+            value += penalty * _scenario_overflow(fabric, needs, trial, (allowed - value) / penalty, work)
+        elif len(needs.order):
             continue
         if value == power < least:
             least = power

@@ -11,7 +11,7 @@ from netwright_solvers.problems.energy.instance import Instance
 from netwright_solvers.problems.energy.model.follower import Follower, Routing
 from netwright_solvers.problems.energy.search.exposure import exposure
 from netwright_solvers.problems.energy.search.graph import fabric_of
-from netwright_solvers.problems.energy.search.routing import overflow, squeeze
+from netwright_solvers.problems.energy.search.routing import overflow, route_greedily
 from netwright_solvers.runtime.search import Search
 
 SECONDS_A_LANE = 1.2e-8
@@ -81,7 +81,7 @@ class QuickFollower(Follower):
         if not excess or not loaded:
             return excess == np.inf
         if excess < np.inf and not self.fabric.ecmp:
-            if not squeeze(self.fabric, *self.arrays(scenario), state, load, 0.0):
+            if not route_greedily(self.fabric, *self.arrays(scenario), state, load, 0.0):
                 return False
             if not super()._breaks(links, scenario):
                 return False

@@ -29,7 +29,7 @@ class Cuts(NamedTuple):
 
 
 @kernel
-def _ascend(fabric: Fabric, reduced: Floats) -> float:
+def _dual_ascent(fabric: Fabric, reduced: Floats) -> float:
     """Wong's dual ascent: a bound on the cheapest lanes that lead from the first terminal to all the others.
 
     It leaves the lanes' reduced costs. Where every node is a terminal it is exact.
@@ -72,7 +72,7 @@ def _ascend(fabric: Fabric, reduced: Floats) -> float:
 
 
 @kernel
-def _span(fabric: Fabric, cost: Floats, reduced: Floats, chosen: Floats) -> None:
+def _steiner_tree(fabric: Fabric, cost: Floats, reduced: Floats, chosen: Floats) -> None:
     """Mark a tree that joins the terminals: Prim's, favouring the lanes that the ascent paid for, pruned."""
     first, entering, tail = fabric.backwards.first, fabric.backwards.link, fabric.tail
     needed, via, order, keys, items = path_tree(fabric.backwards, reduced)
@@ -103,7 +103,7 @@ def _span(fabric: Fabric, cost: Floats, reduced: Floats, chosen: Floats) -> None
 
 
 @kernel
-def _equip(fabric: Fabric, state: State, cost: Floats, chosen: Floats) -> float:
+def _equipment_bound(fabric: Fabric, state: State, cost: Floats, chosen: Floats) -> float:
     """A bound on what the equipment costs, with `chosen` a choice of links that comes near it.
 
     Each free link's `cost` becomes what waking it would add to the bound or, if negative, what its sleep would.
@@ -130,8 +130,8 @@ def _equip(fabric: Fabric, state: State, cost: Floats, chosen: Floats) -> float:
         own = np.inf if state[link] == ASLEEP else 0.0 if chosen[link] else cost[link]
         step[lane] = own + (cost[head] if state[head] == FREE else 0.0)
     reduced = step.copy()
-    total += _ascend(fabric, reduced)
-    _span(fabric, step, reduced, chosen)
+    total += _dual_ascent(fabric, reduced)
+    _steiner_tree(fabric, step, reduced, chosen)
     for link in range(links):
         cost[link] = min(cost[link], reduced[2 * link], reduced[2 * link + 1])
     return total
@@ -158,7 +158,7 @@ def relax(
                 cost[link[entry]] -= multipliers[lanes + row] * share[entry]
     by_rule: Any = np.bool_(False)
     total += route(fabric, fabric.volume, length, by_rule, load)
-    return total + _equip(fabric, state, cost, chosen)
+    return total + _equipment_bound(fabric, state, cost, chosen)
 
 
 @kernel

@@ -23,7 +23,7 @@ def grow(fabric: Fabric, length: Floats, sink: int, tree: PathTree) -> int:
 
 
 @kernel
-def _thriftiest(fabric: Fabric, length: Floats, tree: PathTree, reached: int) -> None:
+def _break_ties_by_power(fabric: Fabric, length: Floats, tree: PathTree, reached: int) -> None:
     """Among paths that are equally short, take the one that draws least power."""
     (first, _, origin, entering, _), per_unit = fabric.backwards, fabric.per_unit
     distance, via, order = tree.distance, tree.via, tree.order
@@ -41,7 +41,7 @@ def _thriftiest(fabric: Fabric, length: Floats, tree: PathTree, reached: int) ->
 
 
 @kernel
-def _pour(fabric: Fabric, tree: PathTree, reached: int, held: Floats, load: Floats) -> None:
+def _load_tree(fabric: Fabric, tree: PathTree, reached: int, held: Floats, load: Floats) -> None:
     """Send what each node holds down the tree, farthest first."""
     onward, lane, via, order = fabric.backwards.tail, fabric.backwards.link, tree.via, tree.order
     for place in range(reached - 1, 0, -1):
@@ -51,10 +51,10 @@ def _pour(fabric: Fabric, tree: PathTree, reached: int, held: Floats, load: Floa
 
 
 @kernel
-def _share_out(
+def _load_ecmp(
     fabric: Fabric, length: Floats, tree: PathTree, reached: int, held: Floats, load: Floats
 ) -> None:
-    """As `_pour`, but each node divides what it holds equally among its lanes on shortest paths."""
+    """As `_load_tree`, but each node divides what it holds equally among its lanes on shortest paths."""
     (first, _, other, back, _), distance, order = fabric.backwards, tree.distance, tree.order
     for place in range(reached - 1, 0, -1):
         node, ways = order[place], 0
@@ -67,7 +67,7 @@ def _share_out(
 
 
 @kernel
-def _peel(fabric: Fabric, length: Floats, volume: Floats, sinks: Ints, load: Floats) -> float:
+def _fold_leaves(fabric: Fabric, length: Floats, volume: Floats, sinks: Ints, load: Floats) -> float:
     """Fold each node with one link left into its neighbour, as traffic has no choice there.
 
     It loads that link and takes it out of `length`, and merges the nodes' volumes; a sink that has been merged
@@ -114,7 +114,7 @@ def route(fabric: Fabric, volume: Floats, length: Floats, by_rule: bool, load: F
     """Fill `load` by shortest paths. Gives Σ volume × distance, which is infinite if a demand has no path."""
     volume, sinks, length = volume.copy(), fabric.sinks.copy(), length.copy()
     load.fill(0.0)
-    tree, total = path_tree(fabric.backwards, length), _peel(fabric, length, volume, sinks, load)
+    tree, total = path_tree(fabric.backwards, length), _fold_leaves(fabric, length, volume, sinks, load)
     distance = tree.distance
     for row, sink in enumerate(sinks):
         if sink < 0 or total == np.inf:
@@ -124,11 +124,11 @@ def route(fabric: Fabric, volume: Floats, length: Floats, by_rule: bool, load: F
             if held[node] > 0:
                 total += held[node] * distance[node]
         if by_rule and fabric.ecmp:
-            _share_out(fabric, length, tree, reached, held, load)
+            _load_ecmp(fabric, length, tree, reached, held, load)
             continue
         if by_rule:
-            _thriftiest(fabric, length, tree, reached)
-        _pour(fabric, tree, reached, held, load)
+            _break_ties_by_power(fabric, length, tree, reached)
+        _load_tree(fabric, tree, reached, held, load)
     return total
 
 
@@ -159,7 +159,7 @@ def overflow(fabric: Fabric, limit: Floats, volume: Floats2, state: State, load:
 
 
 @entry_point
-def squeeze(
+def route_greedily(
     fabric: Fabric, limit: Floats, volume: Floats2, state: State, load: Floats, hopeless: float
 ) -> float:
     """Fit the demands one by one, largest first, around the full lanes. Gives the traffic that found no room.
