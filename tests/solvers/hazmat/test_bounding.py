@@ -2,12 +2,14 @@
 
 import math
 
+import numba
 import numpy as np
 import pytest
 
 from netwright_solvers.problems.hazmat.graph import CLOSED, OPEN
 from netwright_solvers.problems.hazmat.search import few_bans
 from netwright_solvers.problems.hazmat.search.bounding import Bounder
+from netwright_solvers.problems.hazmat.search.path_sets import BITS, add_shares, cheapest_path, least_cost
 from netwright_solvers.problems.hazmat.search.plans import Plans
 from tests.solvers import agreement
 from tests.solvers.hazmat.brute_force import OPTIONS, mixture, network_of, objectives, random_case
@@ -65,3 +67,23 @@ def test_the_tree_for_few_bans_finds_the_optimum_and_no_bound_is_above_a_plan(vi
             assert bound <= least_inside(plans, known, node.state) + 1e-9
             waiting += bounder.expand(bound, node, min(search.best - 0.5, optimum + 0.5)).children
         assert search.best == optimum
+
+
+@numba.njit
+def shared_out(costs, fits, share, paths):
+    add_shares(costs, fits, share, len(fits), -1.0)
+    return least_cost(costs, paths), cheapest_path(costs, paths)
+
+
+def test_the_vector_arithmetic_is_that_of_a_loop_over_the_paths():
+    rng = np.random.default_rng(0)
+    for paths in [0, 1, 1 << 62, *rng.integers(2**63, size=20).tolist()]:
+        costs, share, fits = rng.normal(size=BITS), rng.normal(size=4), rng.integers(2**63, size=4)
+        fits[0] |= paths & ~fits[1]
+        left = {
+            1 << path: costs[path] - share[fits >> path & 1 > 0].max()
+            for path in range(BITS)
+            if paths >> path & 1
+        }
+        least = min(left.values(), default=math.inf), min(left, key=left.get, default=0)
+        assert shared_out(costs, fits, share, paths) == least

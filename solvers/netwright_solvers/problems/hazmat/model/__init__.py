@@ -12,7 +12,7 @@ from netwright_solvers.problems.hazmat.model.separation import Separation
 from netwright_solvers.problems.hazmat.model.trees import MOST_FLOWS, TreeModel
 from netwright_solvers.runtime.search import Search
 
-SECONDS_A_NONZERO = {"few sources": 2e-5, "free bans": 1e-4, "fixed costs": 3e-4, "capped bans": 1e-3}
+SECONDS_A_NONZERO = {"few sources": 2e-5, "free bans": 2e-4, "fixed costs": 3e-4, "capped bans": 1e-3}
 """About the least that the model takes where it has flows. Fixed costs and few sources leave carriers no shortcuts."""
 
 FEW_SOURCES = 3

@@ -17,8 +17,8 @@ from netwright_solvers.problems.hazmat.infeasibility import no_plan
 from netwright_solvers.problems.hazmat.instance import Instance
 from netwright_solvers.problems.hazmat.search.conflicts import (
     add_members,
+    choose_favourites,
     find_conflicts,
-    open_favourites,
     score_links,
 )
 from netwright_solvers.problems.hazmat.search.domain import WIDTH, Domain, domain_with, fix, propagate_bans
@@ -40,6 +40,16 @@ LARGE_NODE, LARGEST_NODE = 2 * 10**7, 10**8
 
 PRICED_WIDTH = 8
 """Lists of paths with multipliers on their links last for one node only, so they are short."""
+
+LEVELS, FEWEST_SHIPMENTS = (10, 3, 1), 100
+"""How dear to close the links of a shortcut must be, in turn: so many times the slack per shipment. Fewer shipments
+count as that many, or no link would be dear enough."""
+
+ROOT_ROUNDS, SWEEPS = 8, 3
+"""The rounds of separation at the root, where other nodes have one; and the sweeps of dual ascent after each."""
+
+NEGLIGIBLE = 1e-4
+"""A conflict that adds less than this share of the slack is not passed on to a node's children."""
 
 STEPS, ROOT_SLICES = 20, 100
 """The volume algorithm's steps at a node. The root has up to so many times more, while they raise the bound."""
@@ -113,6 +123,7 @@ class Bounder:
         self._labels = labels_for(roads, self._routing.guides)
         self._alone = domain_with(roads, np.full(len(roads.pins), FREE)).shortcuts
         self._favourite = np.zeros(len(roads.source), dtype=np.int64)
+        self._detour = np.zeros(len(roads.pins))
         self._relisted = np.zeros(len(roads.source), dtype=np.bool_)
         self._pseudocost = np.full((len(roads.pins), 2), 0.3)
         """By link and state, the share of the slack that branching on it has lately used up."""
@@ -174,7 +185,7 @@ class Bounder:
         detour = self._fix_by_reduced_cost(node, duals, reduced, cutoff, slack)
         if detour is None:
             return None
-        bound = base + self._weigh_conflicts(node, duals, slack)
+        bound = base + self._weigh_conflicts(node, duals, slack, cutoff - base)
         if self._fix_by_reduced_cost(node, duals, reduced, cutoff, cutoff - bound) is None:
             return None
         score_links(duals, domain.lists, detour, slack, score)
@@ -214,22 +225,39 @@ class Bounder:
                 break
         return 0.1 * openness * (1 - openness) * roads.fixed_cost
 
-    def _weigh_conflicts(self, node: Node, duals: Duals, slack: float) -> float:
-        """Carry on from the parent's conflicts and look for more; gives the bound but for the links' costs."""
-        roads, routing, domain = self._roads, self._routing, node.domain
-        rounds = 1 if node.duals else 6
+    def _weigh_conflicts(self, node: Node, duals: Duals, slack: float, enough: float) -> float:
+        """Carry on from the parent's conflicts and look for more, until the bound is `enough` to prune the node.
+
+        Gives that bound, which leaves out the links' costs.
+        """
+        at_root, alive = node.duals is None, node.domain.lists.alive
         if node.duals:
-            inherit(duals, node.duals, domain.state, domain.lists.alive, self._relisted, 1e-4 * slack)
-        node.duals, bound = duals, ascend(duals, domain.lists.alive, slack, 1)
-        for _ in range(rounds):
-            open_favourites(roads, domain, duals, routing.is_open, self._favourite)
-            risk = find_conflicts(roads, domain, routing, duals, self._favourite)
-            if risk + roads.fixed_cost @ routing.is_open < self._search.best * (1 - 1e-12):
-                self._plans.offer(routing.is_open)
-            add_members(roads, domain, self._alone, duals, self._favourite)
-            bound = ascend(duals, domain.lists.alive, slack, 2)
-            self._work += 2e-6 * duals.counts[1]
+            inherit(duals, node.duals, node.domain.state, alive, self._relisted, NEGLIGIBLE * slack)
+        node.duals, bound = duals, ascend(duals, alive, slack, 1)
+        for round_ in range(ROOT_ROUNDS if at_root else 1):
+            if not bound < enough:
+                break
+            self._separate(node.domain, duals, enough - bound, weak=round_ % 3 == 2)
+            if not duals.counts[0]:
+                self._separate(node.domain, duals, enough - bound, weak=True)
+            bound = ascend(duals, alive, slack, SWEEPS)
+            self._work += 1.5e-6 * duals.counts[1]
         return bound
+
+    def _separate(self, domain: Domain, duals: Duals, slack: float, *, weak: bool) -> None:
+        """Add conflicts and their members, and offer the favourite paths as a plan.
+
+        `weak` conflicts have a link that is cheap to close. They slow the ascent, so they are seldom sought.
+        """
+        roads, favourite, detour = self._roads, self._favourite, self._detour
+        levels = np.array([0, *LEVELS, *[0] * weak]) * (slack / max(len(favourite), FEWEST_SHIPMENTS))
+        choose_favourites(roads, domain, duals, favourite, detour)
+        risk = find_conflicts(roads, domain, self._routing, duals, favourite, detour, levels)
+        if risk + roads.fixed_cost @ (detour >= 0) < self._search.best * (1 - 1e-12):
+            self._plans.offer(detour >= 0)
+        if risk < np.inf and not self._plans.graph.instance.capped:
+            self._plans.favoured = detour >= 0
+        add_members(roads, domain, self._alone, duals, favourite)
 
     def _fix_by_reduced_cost(
         self, node: Node, duals: Duals, reduced: Floats, cutoff: float, slack: float
@@ -248,7 +276,7 @@ class Bounder:
         """With no conflict to go by: a link that the bound wants open, and that carriers would use."""
         roads, routing, free = self._roads, self._routing, node.state == FREE
         if not (score[free] > 0).any():
-            wanted = routing.is_open & free
+            wanted = (self._detour >= 0) & free
             if reset(roads, routing, node.state != CLOSED) < self._search.best:
                 self._plans.offer(node.state != CLOSED)
             score = (1.0 + routing.users) * (1 + len(roads.source) * wanted)

@@ -1,14 +1,12 @@
 """The domain of a node of the tree: links fixed open or closed, and the cheapest paths still possible there.
 
 A path is impossible if it uses a closed link, or if links that are fixed open undercut a stretch of it.
-Each shipment has a list of up to 62 paths, held as bits: a set of its paths is one integer.
+Each shipment has a list of up to 62 paths, and a set of them is one integer (see `path_sets`).
 """
 
-from collections.abc import Callable
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.engines.arrays import (
@@ -20,12 +18,12 @@ from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.paths import FAR
 from netwright_solvers.engines.tallies import Tallies, propagate
 from netwright_solvers.problems.hazmat.graph import CLOSED, FREE, OPEN, Roads
+from netwright_solvers.problems.hazmat.search.path_sets import BITS
 
-lowest_bit = cast("Callable[[int], int]", trailing_zeros)
-
-WIDTH = 62
+WIDTH = BITS - 2
 OTHER = WIDTH
-"""The bit that stands for every path that is not listed. It costs no more than any, and nothing rules it out."""
+"""The bit that stands for every path that is not listed. It costs no more than any, and nothing rules it out.
+The one bit above it is the sign."""
 
 NOISE = 1e-12
 """Sums of risk this close, relatively, may be equal."""
@@ -48,6 +46,9 @@ class Lists(NamedTuple):
     alive: Ints
     listed: Ints
     """How many paths the list had when it was made."""
+
+    def least_costs(self) -> Floats:
+        return np.asarray(np.where(self.alive[:, None] >> np.arange(BITS) & 1, self.cost, np.inf).min(axis=1))
 
 
 class Domain(NamedTuple):
@@ -72,7 +73,7 @@ def domain_with(roads: Roads, state: Ints) -> Domain:
     lists = Lists(
         uses=np.zeros((shipments, links), dtype=np.int64),
         visits=np.zeros((shipments, nodes), dtype=np.int64),
-        cost=np.zeros((shipments, WIDTH + 1)),
+        cost=np.zeros((shipments, BITS)),
         alive=np.full(shipments, 1 << OTHER, dtype=np.int64),
         listed=np.ones(shipments, dtype=np.int64),
     )
@@ -195,15 +196,3 @@ def undercut(
                 waiting_risk[size] = risk + roads.risk[material, link]
                 size += 1
     return beaten
-
-
-@entry_point
-def cheapest(costs: Floats, paths: int) -> tuple[float, int]:
-    """The least cost among a set of paths, infinite if it is empty, and the bit of the path that has it."""
-    least, bit = np.inf, 0
-    while paths:
-        path = lowest_bit(paths)
-        paths &= paths - 1
-        if costs[path] < least:
-            least, bit = costs[path], 1 << path
-    return least, bit

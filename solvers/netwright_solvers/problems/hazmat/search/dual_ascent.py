@@ -16,9 +16,10 @@ from netwright_solvers.engines.arrays import (
     Floats2,
     Ints2,
 )
-from netwright_solvers.engines.kernels import entry_point, kernel
+from netwright_solvers.engines.kernels import entry_point
 from netwright_solvers.problems.hazmat.graph import CLOSED, FREE
-from netwright_solvers.problems.hazmat.search.domain import WIDTH, Lists, cheapest, lowest_bit
+from netwright_solvers.problems.hazmat.search.domain import WIDTH, Lists
+from netwright_solvers.problems.hazmat.search.path_sets import add_shares, cheapest_path, least_cost
 
 CASES = 12
 STEPS = 24
@@ -58,7 +59,7 @@ class Duals(NamedTuple):
 
 
 def new_duals(costs: Floats, ban_cost: Floats, earlier: Duals | None = None) -> Duals:
-    """An empty one, with room for all that is in `earlier` and more."""
+    """Without a conflict, but with room for all that is in `earlier` and more."""
     conflicts, members = 50 + 3 * len(costs), 500 + 50 * len(costs)
     if earlier:
         conflicts, members = conflicts + earlier.counts[0], members + earlier.counts[1]
@@ -113,26 +114,10 @@ def inherit(duals: Duals, old: Duals, state: Ints, alive: Ints, relisted: Flags,
                     duals.share[member, case] = old.share[before, kept[case]]
                     fitting |= duals.fits[member, case]
                 alive[k] &= fitting
-                add_shares(duals.reduced[k], alive[k], duals.fits[member], duals.share[member], cases, -1.0)
+                add_shares(duals.reduced[k], duals.fits[member], duals.share[member], cases, -1.0)
                 duals.shipment[member], duals.next_member[member] = k, duals.first_member[new]
                 duals.first_member[new], duals.counts[1] = member, member + 1
             before = old.next_member[before]
-
-
-@kernel
-def add_shares(reduced: Floats, paths: int, fits: Ints, share: Floats, cases: int, sign: float) -> None:
-    """Add `sign` × the largest share that each path fits to its reduced cost."""
-    while paths:
-        largest, fitting = -np.inf, 0
-        for case in range(cases):
-            if share[case] > largest and fits[case] & paths:
-                largest, fitting = share[case], fits[case] & paths
-        if not fitting:
-            return
-        paths &= ~fitting
-        while fitting and largest:
-            reduced[lowest_bit(fitting)] += sign * largest
-            fitting &= fitting - 1
 
 
 @entry_point
@@ -150,12 +135,12 @@ def ascend(duals: Duals, alive: Ints, slack: float, sweeps: int) -> float:
         member = duals.first_member[conflict]
         while member >= 0:
             k = duals.shipment[member]
-            add_shares(reduced[k], alive[k], fits[member], share[member], cases, 1.0)
-            least, best = cheapest(reduced[k], alive[k])
+            add_shares(reduced[k], fits[member], share[member], cases, 1.0)
+            least = least_cost(reduced[k], alive[k])
             for case in range(cases):
                 extra = 0.0
-                if not fits[member, case] & best:
-                    extra = min(cheapest(reduced[k], alive[k] & fits[member, case])[0] - least, slack)
+                if alive[k] & ~fits[member, case]:
+                    extra = min(least_cost(reduced[k], alive[k] & fits[member, case]) - least, slack)
                 share[member, case] = extra
                 total[case] += extra
             member, members = duals.next_member[member], members + 1
@@ -178,13 +163,13 @@ def ascend(duals: Duals, alive: Ints, slack: float, sweeps: int) -> float:
             k = duals.shipment[member]
             for case in range(cases):
                 share[member, case] = kept[case] * share[member, case] - total[case]
-            add_shares(reduced[k], alive[k], fits[member], share[member], cases, -1.0)
+            add_shares(reduced[k], fits[member], share[member], cases, -1.0)
             member = duals.next_member[member]
     bound = 0.0
     for conflict in range(duals.counts[0]):
         bound += duals.value[conflict]
     for k in range(len(alive)):
-        bound += cheapest(reduced[k], alive[k])[0]
+        bound += least_cost(reduced[k], alive[k])
     return bound
 
 
@@ -192,10 +177,10 @@ def ascend(duals: Duals, alive: Ints, slack: float, sweeps: int) -> float:
 def prune_paths(lists: Lists, costs: Floats2, slack: float, detour: Floats) -> None:
     """Drop the paths that use up the slack, and add to `detour` what going round each link costs."""
     for k in range(len(lists.alive)):
-        least, best = cheapest(costs[k], lists.alive[k])
+        least, best = least_cost(costs[k], lists.alive[k]), cheapest_path(costs[k], lists.alive[k])
         for path in range(WIDTH + 1):
             if costs[k, path] - least >= slack:
                 lists.alive[k] &= ~(1 << path)
         for link in range(len(detour)):
             if lists.uses[k, link] & best:
-                detour[link] += cheapest(costs[k], lists.alive[k] & ~lists.uses[k, link])[0] - least
+                detour[link] += least_cost(costs[k], lists.alive[k] & ~lists.uses[k, link]) - least

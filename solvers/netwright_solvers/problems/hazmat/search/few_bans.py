@@ -14,7 +14,7 @@ from netwright_solvers.problems.hazmat.graph import CLOSED, FREE, OPEN
 from netwright_solvers.problems.hazmat.infeasibility import no_plan
 from netwright_solvers.problems.hazmat.instance import Instance
 from netwright_solvers.problems.hazmat.search.ban_sets import cheapest_choices, memory_for
-from netwright_solvers.problems.hazmat.search.domain import cheapest, domain_with, propagate_bans
+from netwright_solvers.problems.hazmat.search.domain import domain_with, propagate_bans
 from netwright_solvers.problems.hazmat.search.moves import walk
 from netwright_solvers.problems.hazmat.search.path_lists import labels_for, refill
 from netwright_solvers.problems.hazmat.search.plans import Plans
@@ -140,9 +140,7 @@ class Bounder:
         domain = domain_with(roads, state)
         refill(roads, domain, self._labels, np.zeros((0, roads.width)), 1, 0.0, np.zeros(shipments, np.bool_))
         self._search.spend(1e-7 * (shipments * len(roads.out.head) + domain.shortcuts.distance.size))
-        return np.array(
-            [cheapest(*own)[0] for own in zip(domain.lists.cost, domain.lists.alive, strict=True)]
-        )
+        return domain.lists.least_costs()
 
     def _ascend(self, node: Node, cutoff: float) -> float:
         """Improve the node's multipliers and its closure; gives its bound."""

@@ -14,8 +14,9 @@ from netwright_solvers.engines.paths import dijkstra, path_tree
 from netwright_solvers.engines.subgradient import BLEND, Ascent, step
 from netwright_solvers.engines.tallies import Tallies, recount
 from netwright_solvers.problems.hazmat.graph import FREE, OPEN, Roads
-from netwright_solvers.problems.hazmat.search.domain import Domain, cheapest
+from netwright_solvers.problems.hazmat.search.domain import Domain
 from netwright_solvers.problems.hazmat.search.path_lists import Labels, list_paths, priced_links
+from netwright_solvers.problems.hazmat.search.path_sets import least_cost
 
 
 @entry_point
@@ -83,7 +84,7 @@ def raise_bound(
                 slope[first + link] = closed[links - width + link] - 1.0
             if listing:
                 list_paths(roads, domain, labels, k, price, min(1, width), far)
-                bound += cheapest(lists.cost[k], lists.alive[k])[0]
+                bound += least_cost(lists.cost[k], lists.alive[k])
                 for link in range(width):
                     slope[first + link] += lists.uses[k, links - width + link] & 1
             else:

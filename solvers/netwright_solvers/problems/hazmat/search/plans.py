@@ -44,6 +44,8 @@ class Plans:
         )
         self._routing, self._lock = self.new_routing(), threading.Lock()
         self._least, self._broken = np.inf, 0
+        self.favoured: Flags | None = None
+        """Links that carry every shipment in the bound of the tree's latest node, until annealing takes them."""
         self.offer_work = 0.0
         """What the last better plan took to prepare."""
         if reset(roads, self._routing, roads.pins != CLOSED) == np.inf:
