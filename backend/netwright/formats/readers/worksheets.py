@@ -97,5 +97,5 @@ def _lists_contracts(name: str, rows: list[Row]) -> bool:
 def candidates_among(picked: dict[str, Kind | None]) -> list[str]:
     """The worksheets of projects, where another worksheet has the links that exist."""
     links = [name for name, kind in picked.items() if kind in (None, "link")]
-    projects = [name for name in links if words_in(name) & PROJECTS]
+    projects = [name for name in links if words_in(name) & PROJECTS and not kind_by_name(name)]
     return projects if len(projects) < len(links) else []
