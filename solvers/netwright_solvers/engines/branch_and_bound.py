@@ -41,7 +41,10 @@ class Expansion(NamedTuple, Generic[Node]):
 
 
 class BranchAndBound(Generic[Node]):
-    """Bounds are in the problem's own units and sense. With `deepening`, `expand` must leave the root as it is."""
+    """Bounds are in the problem's own units and sense. With `deepening`, `expand` must leave the root as it is.
+
+    Where the work grows too steeply to be foreseen, `stride` limits the share by which a pass raises the bound.
+    """
 
     def __init__(
         self,
@@ -52,6 +55,7 @@ class BranchAndBound(Generic[Node]):
         node_bytes: int,
         explain: Callable[[], Infeasible],
         deepening: bool = False,
+        stride: float = math.inf,
     ) -> None:
         self._search, self._sign, self._explain = search, search.sign, explain
         fewest = min(FEWEST_OPEN, 10) if deepening else FEWEST_OPEN  # A lower target needs fewer nodes.
@@ -62,7 +66,7 @@ class BranchAndBound(Generic[Node]):
         """With each node its bound, and the least bound from there down."""
         self._busy: dict[int, float] = {}
         self._dropped = self._unresolved = math.inf
-        self._passes = _Passes(search, self._sign * bound) if deepening else None
+        self._passes = _Passes(search, self._sign * bound, stride) if deepening else None
         self._ended = False
         self._push(self._sign * bound, root)
 
@@ -135,7 +139,8 @@ class BranchAndBound(Generic[Node]):
 class _Passes:
     """The targets of iterative deepening, as for a minimisation."""
 
-    def __init__(self, search: Search, bound: float) -> None:
+    def __init__(self, search: Search, bound: float, longest: float) -> None:
+        self._longest = longest
         self._search, self._proven = search, max(bound, search.sign * search.bound)
         self._work, self._last_work, self._given_up = 0.0, 0.0, False
         # An earlier plan is likely to be the best or near it, so go straight for the proof.
@@ -173,5 +178,7 @@ class _Passes:
         return self._proven
 
     def _aim(self) -> float:
+        if self._proven and self._search.decisions is not None:
+            self._stride = min(self._stride, self._longest * abs(self._proven))
         last = not self._proven + 1.5 * self._stride < self._search.sign * self._search.cutoff
         return math.inf if last else self._proven + self._stride

@@ -40,7 +40,7 @@ def test_branch_and_bound_proves_the_optimum_and_never_more(deepening, workers, 
                 [(bound + worth[len(node)], (*node, 0)), *[(bound, (*node, 1))] * int(fits)], 1e-3
             )
 
-        tree = tree_of(search, deepening=deepening)
+        tree = tree_of(search, deepening=deepening, stride=0.2 if seed > 1 else np.inf)
         threads = [Thread(target=tree.run, args=[expand]) for _ in range(workers)]
         for call in ("start", "join"):
             for thread in threads:
