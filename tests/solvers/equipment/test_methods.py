@@ -30,6 +30,13 @@ def test_heuristic_brackets_the_optimum():
     assert 0 < plan.bound <= plan.objective == pytest.approx(least_cost(case))
 
 
+def test_heuristic_packs_tied_demands_where_every_card_is_pinned():
+    """No type can change, and the rest fit only if the two fives go the same way."""
+    pins = dict.fromkeys(("ab", "bc", "ad", "dc"), "big")
+    case = network("ab bc ad dc", [("ac", volume) for volume in (5, 5, 4, 3, 3)], [BIG], pins=pins)
+    assert solve_here("equipment", case, method="heuristic").objective == 80
+
+
 def test_published_method_refuses_unique_paths():
     with pytest.raises(netwright.InputError, match="does not take unique_paths"):
         solve_here("equipment", surprise(unique_paths=True), method="primal-dual")

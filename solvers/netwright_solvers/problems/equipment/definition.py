@@ -66,8 +66,10 @@ PROBLEM = Problem(
     states=(State("link.fitted", "Fitted with any type.", decision="type"),),
     parts=(
         Part("search.heuristic:first_plans", covers=OPTIONS, stage="first"),
-        Part("search.tree:solve", covers=OPTIONS, parallel=True, share=8),
+        Part("search.tree:on_listed_paths", covers=OPTIONS, parallel=True, share=8),
+        Part("search.tree:by_column_generation", covers=OPTIONS, parallel=True, share=8),
         Part("search.heuristic:improve", covers=OPTIONS, parallel=True),
+        Part("search.heuristic:improve_beside_passes", covers=OPTIONS, share=4),
     ),
     figures={
         "largest_everywhere_cost": "Cost of the largest type on every link",

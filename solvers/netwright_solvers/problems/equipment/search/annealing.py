@@ -1,75 +1,117 @@
-"""The moves of simulated annealing over the links' types. Overload and broken rules are allowed, at a penalty."""
+"""The moves of simulated annealing over the links' types. Overload and broken rules are allowed, at a penalty.
+
+Each link's overload has a weight, which grows while it stays overloaded (Morris's breakout method, 1993). So
+the walk does not rest on a design that nearly fits but cannot be mended.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.annealing import tolerance
 from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.rng import Rng, below, uniform
 from netwright_solvers.engines.tallies import Tallies, recount
-from netwright_solvers.problems.equipment.search import routing
-from netwright_solvers.problems.equipment.search.routing import FITS, Data, Routes
+from netwright_solvers.problems.equipment.search.data import Data
+from netwright_solvers.problems.equipment.search.routing import Design, Distances, copy, overload, reroute
 
 RESIZED = 0.1
 """The share of moves that also size every link to its new load, which single steps would seldom reach."""
 
+REROUTED = 0.2
+"""The share of the moves that change no type which are used to route an overloaded design afresh."""
+
 RULE_WEIGHT = 3.0
 """One link too many or too few for a rule counts as an overload by so many demands."""
+
+HOPELESS = 4.0
+"""A move is given up if its first routing overloads by so many demands more than could be accepted."""
+
+LIGHTEST, HEAVIEST, MEMORY = 0.33, 10.0, 250
+"""The weights of links that always fit and never fit, and the updates that it takes to move between the two."""
+
+
+class State(NamedTuple):
+    current: Design
+    trial: Design
+    best: Design
+    weight: Floats
+    """By link. Their mean is 1."""
+    distances: Distances
+    tallies: Tallies
 
 
 @entry_point
 def metropolis(
     data: Data,
-    routes: Routes,
-    tallies: Tallies,
-    types: Ints,
-    best: Ints,
-    record: float,
+    state: State,
     rng: Rng,
     moves: int,
     temperature: float,
     penalty: float,
+    record: float,
+    scarce: int,
+    quota: int,
 ) -> tuple[float, int, int]:
     """Try so many moves, and keep in `best` any plan that costs less than `record`.
 
-    Gives the new record, the moves before which `types` was a plan, and how often it routed the demands.
+    Unless `scarce` is 0, no move may raise the cost to the record, or give more than `quota` links that type.
+    Gives the new record, the moves before which the design was a plan, and how often it routed the demands.
     """
-    violation, feasible, routed = violation_of(data, routes, tallies, types), 0, 1
-    energy, trial = _cost(data.cost, types) + penalty * violation, types.copy()
+    current, trial, best, weight, distances, tallies = state
+    types, load, capacity, mean_volume = trial.types, trial.load, data.capacity, data.mean_volume
+    faults = reroute(data, current, distances, weight, rng, 0.0)
+    faults += RULE_WEIGHT * mean_volume * recount(tallies, current.types)
+    cost, excess = _cost(data.cost, current.types), overload(capacity, current.types, current.load, weight)
+    feasible, routed, rate = 0, 1, penalty / mean_volume
     for _ in range(moves):
-        feasible += violation == 0
-        _copy(types, trial)
-        if not _change(data, trial, rng):
-            continue
-        limit = energy + tolerance(rng, temperature)
-        if uniform(rng) < RESIZED:
-            violation_of(data, routes, tallies, trial)
-            resize(data, trial, routes.load)
+        feasible += faults + excess == 0
+        if below(rng, 2 * len(types)) == 0:
+            _reweigh(capacity, current, weight)
+            excess = overload(capacity, current.types, current.load, weight)
+        copy(current, trial)
+        if not _change(data, types, rng):
+            if not excess or uniform(rng) > REROUTED:
+                continue
+            copy(current, trial)
+            trial.hops.fill(0)
+            load.fill(0)
+        limit = cost + rate * (faults + excess) + tolerance(rng, temperature)
+        if uniform(rng) < RESIZED and not scarce:
+            reroute(data, trial, distances, weight, rng, np.inf)
+            resize(data, types, load)
             routed += 1
-        if _cost(data.cost, trial) > limit:
+        new_cost = _cost(data.cost, types)
+        if new_cost > limit or (scarce and new_cost >= record and new_cost > cost):
             continue
-        routing.list_paths(data, trial, routes)
-        excess, routed = routing.assign_greedily(data, trial, routes), routed + 1
-        for link in range(len(trial)):
-            if routes.load[link] == 0 and data.removable[link]:
-                trial[link] = 0
-        cost, broken = _cost(data.cost, trial), recount(tallies, trial)
-        nearly = cost < record and not broken and excess > 0 and excess <= 2 * data.volume[0]
-        if nearly and routing.backtrack(data, trial, routes, 4 * len(data.volume)) == FITS:
-            excess = 0.0
-        after = excess / data.mean_volume + RULE_WEIGHT * broken
-        if after == 0 and cost < record:
-            record = cost
-            _copy(trial, best)
-        if cost + penalty * after <= limit:
-            energy, violation = cost + penalty * after, after
-            _copy(trial, types)
+        if scarce and _count(types, scarce) > quota:
+            continue
+        hopeless = (limit - new_cost) / rate + HOPELESS * mean_volume
+        new_faults, routed = reroute(data, trial, distances, weight, rng, hopeless), routed + 1
+        for link in range(len(types)):
+            if load[link] == 0 and data.removable[link]:
+                types[link] = 0
+        new_faults += RULE_WEIGHT * mean_volume * recount(tallies, types)
+        new_cost, new_excess = _cost(data.cost, types), overload(capacity, types, load, weight)
+        if new_faults + new_excess == 0 and new_cost < record:
+            record = new_cost
+            copy(trial, best)
+        if new_cost + rate * (new_faults + new_excess) <= limit:
+            cost, faults, excess = new_cost, new_faults, new_excess
+            copy(trial, current)
     return record, feasible, routed
 
 
-@entry_point
-def violation_of(data: Data, routes: Routes, tallies: Tallies, types: Ints) -> float:
-    routing.list_paths(data, types, routes)
-    excess = routing.assign_greedily(data, types, routes)
-    return excess / data.mean_volume + RULE_WEIGHT * recount(tallies, types)
+@kernel
+def _reweigh(capacity: Ints, design: Design, weight: Floats) -> None:
+    total = 0.0
+    for link in range(len(weight)):
+        aim = HEAVIEST if design.load[link] > capacity[design.types[link]] else LIGHTEST
+        weight[link] += (aim - weight[link]) / MEMORY
+        total += weight[link]
+    for link in range(len(weight)):
+        weight[link] *= len(weight) / total
 
 
 @entry_point
@@ -108,14 +150,16 @@ def _change(data: Data, types: Ints, rng: Rng) -> bool:
 
 
 @kernel
+def _count(types: Ints, kind: int) -> int:
+    total = 0
+    for link in range(len(types)):
+        total += types[link] == kind
+    return total
+
+
+@kernel
 def _cost(cost: Floats, types: Ints) -> float:
     total = 0.0
     for link in range(len(types)):
         total += cost[link, types[link]]
     return total
-
-
-@kernel
-def _copy(source: Ints, target: Ints) -> None:
-    for link in range(len(source)):
-        target[link] = source[link]

@@ -8,15 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.arrays import (
-    Shorts,
-    Shorts2,
-)
+from netwright_solvers.engines.arrays import Shorts, Shorts2
 from netwright_solvers.engines.kernels import kernel
-from netwright_solvers.problems.equipment.search.routing import Data
-
-BITS = 63
-"""A set of links or nodes is the bits of one integer."""
+from netwright_solvers.problems.equipment.search.data import Data
 
 PREFIX, SUFFIX, LAST, ENDS = range(4)
 
@@ -27,17 +21,26 @@ class Candidates(NamedTuple):
     parts: Shorts2
     """By path: itself without its last link, and without its first; that last link; origin × nodes + destination."""
     links: Ints
+    """By path: its links, as bits."""
     unit_cost: Floats
+    """By path: the least that a unit of capacity along it costs."""
     first: Ints
     demands: Ints
     """Those with the ends e are `demands[first[e] : first[e + 1]]`."""
 
 
-def candidates_of(data: Data, most: int) -> Candidates | None:
-    """None if there are more than `most` paths."""
+NO_CANDIDATES = Candidates(
+    np.zeros((0, 4), np.int32),
+    np.zeros(0, np.int64),
+    np.zeros(0),
+    np.zeros(0, np.int64),
+    np.zeros(0, np.int64),
+)
+
+
+def candidates_of(data: Data, most: int) -> Candidates:
+    """`NO_CANDIDATES` if there are more than `most` paths."""
     arcs, nodes, unit_cost = data.arcs, len(data.arcs.first) - 1, data.unit_cost
-    if max(nodes, len(unit_cost)) > BITS:
-        return None
     two_way = len(arcs.link) == 2 * np.count_nonzero(arcs.forward)
     # The paths of one length. Those of no length, one a node, all have the number 0.
     origin = end = np.arange(nodes)
@@ -51,7 +54,7 @@ def candidates_of(data: Data, most: int) -> Candidates | None:
         simple = visited[parent] >> arcs.head[arc] & 1 == 0
         parent, arc = parent[simple], arc[simple]
         if total + len(arc) // (1 + two_way) > most:
-            return None
+            return NO_CANDIDATES
         onward = suffix[parent] * len(arcs.link) + arc
         suffix = arcs.head[arc] if len(levels) == 1 else np.searchsorted(keys, onward)
         keys, link = parent * len(arcs.link) + arc, arcs.link[arc]
@@ -77,7 +80,7 @@ def candidates_of(data: Data, most: int) -> Candidates | None:
 
 @kernel
 def filter_paths(
-    parts: Shorts,
+    parts: Shorts2,
     lowest: Floats,
     longest: Floats,
     length: Floats,
@@ -150,6 +153,19 @@ def force_loads(
                     again = True
         if not again:
             return total * (1 - 1e-12), used
+
+
+@kernel
+def busiest_link(pull: Floats, cheapest: Ints, volume: Ints) -> int:
+    """Of the links with the greatest `pull`, the one that the demands' cheapest paths load the most."""
+    chosen, greatest, busiest = -1, 0.0, -1
+    for link in range(len(pull)):
+        greatest = max(greatest, pull[link])
+    for link in range(len(pull)):
+        load = traffic_on(link, cheapest, volume) if pull[link] == greatest else -1
+        if load > busiest:
+            chosen, busiest = link, load
+    return chosen
 
 
 @kernel

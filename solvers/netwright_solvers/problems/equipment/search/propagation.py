@@ -7,9 +7,10 @@ import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.arcs import Arcs
+from netwright_solvers.engines.arrays import Floats2, Ints2
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.tallies import FREE, IN, OUT, Tallies, propagate
-from netwright_solvers.problems.equipment.search.routing import all_distances
+from netwright_solvers.problems.equipment.search.data import all_distances
 
 
 @kernel
@@ -38,14 +39,15 @@ def prune_small(capacity: Ints, least: Ints, sets: Ints) -> bool:
 
 @kernel
 def prune_by_cost(
-    cost: Floats, capacity: Ints, unit_cost: Floats, sets: Ints, carried: float, budget: float
+    cost: Floats2, capacity: Ints, weight: Floats, sets: Ints, carried: float, budget: float, rate: float
 ) -> bool:
     """Prune the types that would take the cost over the budget. False at a dead end.
 
-    Capacity weighted by `unit_cost` must add up to `carried`. In the Lagrangian relaxation of that
-    knapsack any multiplier, `rate`, gives a bound and reduced costs. It is raised until the capacity is enough.
+    The links' capacities, each times its `weight`, must add up to `carried`: a metric inequality. In the Lagrangian
+    relaxation of that knapsack any multiplier gives a bound and reduced costs. The multiplier starts at `rate`, and
+    is raised until the capacity is enough.
     """
-    rate, lowest = 0.0, np.empty(len(sets))
+    lowest, growth = np.empty(len(sets)), 1.5 if rate else 1.1
     for _ in range(10):
         bound, supplied, next_rate, widest = rate * carried, 0.0, np.inf, 0.0
         for link in range(len(sets)):
@@ -54,15 +56,15 @@ def prune_by_cost(
             low, high, best = np.inf, -np.inf, 0
             for kind in range(len(capacity)):
                 if sets[link] >> kind & 1:
-                    net = cost[link, kind] - rate * unit_cost[link] * capacity[kind]
+                    net = cost[link, kind] - rate * weight[link] * capacity[kind]
                     high = max(high, net)
                     if net < low:
                         low, best = net, kind
             lowest[link], widest = low, max(widest, high - low)
-            bound, supplied = bound + low, supplied + unit_cost[link] * capacity[best]
+            bound, supplied = bound + low, supplied + weight[link] * capacity[best]
             if carried and sets[link] != 1 << best:
                 for kind in range(len(capacity)):
-                    gain = unit_cost[link] * (capacity[kind] - capacity[best])
+                    gain = weight[link] * (capacity[kind] - capacity[best])
                     if sets[link] >> kind & 1 and gain > 0:
                         next_rate = min(next_rate, (cost[link, kind] - cost[link, best]) / gain)
         if bound > budget or (next_rate == np.inf and supplied < carried):
@@ -71,18 +73,18 @@ def prune_by_cost(
             for link in range(len(sets)):
                 for kind in range(len(capacity)):
                     if (
-                        cost[link, kind] - rate * unit_cost[link] * capacity[kind] - lowest[link]
+                        cost[link, kind] - rate * weight[link] * capacity[kind] - lowest[link]
                         > budget - bound
                     ):
                         sets[link] &= ~(1 << kind)
         if supplied >= carried:
             break
-        rate = max(1.000001 * next_rate + 1e-9, 1.1 * rate)
+        rate = max(1.000001 * next_rate + 1e-9, growth * rate)
     return True
 
 
 @kernel
-def propagate_cuts(capacity: Ints, crossing: Ints, slack: Ints, most: Ints, least: Ints, sets: Ints) -> bool:
+def propagate_cuts(capacity: Ints, crossing: Ints2, slack: Ints, most: Ints, least: Ints, sets: Ints) -> bool:
     """Update `most`. A link must carry what the others across a cut cannot. False at a dead end."""
     widest = 0
     for link in range(len(sets)):
@@ -107,7 +109,7 @@ def propagate_cuts(capacity: Ints, crossing: Ints, slack: Ints, most: Ints, leas
 
 @kernel
 def bound_metrics(
-    arcs: Arcs, metric: Floats, sets: Ints, lowest: Floats, highest: Floats, longest: Floats
+    arcs: Arcs, metric: Floats, sets: Ints, lowest: Floats, highest: Floats, longest: Floats2
 ) -> bool:
     """Update each link's range of metrics, and the `longest` that distances can be. True if a range moved."""
     lows = highs = False
@@ -124,7 +126,7 @@ def bound_metrics(
 
 
 @kernel
-def prune_idle(arcs: Arcs, metric: Floats, longest: Floats, optional: int, used: int, sets: Ints) -> bool:
+def prune_idle(arcs: Arcs, metric: Floats, longest: Floats2, optional: int, used: int, sets: Ints) -> bool:
     """Prune cards that would carry nothing, since a plan is no worse without them. True if there were any.
 
     They are those on links that no demand can use, and those with a higher metric than a sure way round.
