@@ -6,13 +6,13 @@ import pytest
 import netwright
 from benchmarks.cases.influence import random_network
 from netwright_solvers.core.network import Network, with_columns
+from netwright_solvers.engines.linear import violated
 from netwright_solvers.problems.influence import model
 from netwright_solvers.problems.influence.definition import PROBLEM
 from netwright_solvers.problems.influence.distances import Distances
 from netwright_solvers.problems.influence.model.relaxation import Relaxation
 from netwright_solvers.problems.influence.search import branch_and_bound
 from netwright_solvers.problems.influence.search.dual_bound import bound_shares
-from netwright_solvers.problems.influence.search.rows import most_violated, rows_of
 from tests.solvers import agreement, rules
 from tests.solvers.influence.brute_force import network_of, optimum, plans, random_case, shaped_case
 from tests.support import case_of, search_on, solve_here
@@ -69,7 +69,7 @@ def test_branch_and_bound_finds_the_optimum_alone(cases):
         network = rules.with_random_rules(network, "influence", number) if number % 2 else network
         if (best := optimum(network, **params)) is not None:
             case = case_of("influence", network, params | {"max_seeds": params["max_seeds"] or 99})
-            model.first_plans(case.instance, search := search_on(case))
+            model.first_plan(case.instance, search := search_on(case))
             branch_and_bound.solve(case.instance, search, 0)
             assert (search.best, search.bound) == pytest.approx((best, best))
             assert bound_shares(case.instance, search).sum() <= best
@@ -94,13 +94,17 @@ def test_every_search_covers_every_option_but_what_ties_components_together():
 def test_no_plan_breaks_an_inequality_of_the_relaxation(cases):
     for network, params, _ in cases[:8]:
         instance = case_of("influence", network, params).instance
-        lp, nodes = (
-            rows_of(instance, Distances.of(instance), Relaxation(instance).model),
+        distances, relaxation, nodes = (
+            Distances.of(instance),
+            Relaxation(instance).model,
             range(instance.size),
         )
         for _, seeds, inverted in plans(network, **params):
             x = np.array([node in seeds for node in nodes] + [inverted[node] for node in nodes], float)
-            assert most_violated(lp, x, np.zeros_like(x), np.ones_like(x))[0] == -1
+            assert not violated(relaxation.constraints, x, 1e-9)
+            for node in nodes:
+                nearest = np.isin(distances.source[node], seeds).argmax()
+                assert inverted[node] or not distances.hostile[node, nearest]
 
 
 @pytest.mark.parametrize("ties", ["best", "flipped"])

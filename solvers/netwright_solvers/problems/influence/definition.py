@@ -46,6 +46,8 @@ PLAIN = {
     "inequalities",
     "reductions",
 }
+"""The options under which each component is a problem of its own."""
+
 OPTIONS = {*PLAIN, "budget", "max_seeds", "rules"}
 
 PROBLEM = Problem(
@@ -77,9 +79,10 @@ PROBLEM = Problem(
     states=(State("node.seed", "Told first.", decision="seed"),),
     parts=(
         Part("search.heuristic:warm_up", covers=OPTIONS, stage="first"),
-        Part("search.branch_and_bound:solve", covers=OPTIONS, parallel=True, share=5),
-        Part("search.components:solve", covers=PLAIN, parallel=True, share=5),
+        Part("search.branch_and_bound:solve", covers=OPTIONS, parallel=True, share=15),
+        Part("search.components:solve", covers=PLAIN, parallel=True, share=10),
         Part("search.heuristic:improve", covers=OPTIONS, parallel=True, share=5),
+        Part("search.iterated_local_search:solve", covers=OPTIONS - {"rules"}, parallel=True, share=5),
         Part("search.dual_bound:solve", covers=OPTIONS),
     ),
     restrictions=("budget", "max_seeds"),
@@ -99,7 +102,7 @@ PROBLEM = Problem(
     },
     methods={
         **own_methods(
-            auto="The model, simulated annealing, and a branch and bound on the seeds.",
+            auto="The model, local search, and a branch and bound on the seeds.",
             heuristic="Simulated annealing alone.",
             model="A time and a sender for each node, with nearest-seed clauses, on CP-SAT.",
         ),

@@ -8,6 +8,9 @@ from scipy.sparse.csgraph import dijkstra
 from netwright_solvers.core.tables import Flags, Floats, Ints
 from netwright_solvers.problems.influence.instance import Instance, delay_matrix
 
+SMALL = 400
+"""Up to so many nodes, tables of all pairs are cheap: the branch and bound runs, and annealing skips needless arcs."""
+
 
 @dataclass(frozen=True)
 class Distances:

@@ -11,6 +11,7 @@ from netwright_solvers.runtime.search import Search
 
 
 def offer(instance: Instance, search: Search, seed: Flags, inverted: Flags) -> None:
+    """Only a plan that beats the best so far is passed on."""
     if (cost := instance.money(instance.cost(seed, inverted))) < search.best:
         search.offer(Decisions(nodes={"seed": seed, "inverted": inverted}), cost)
 

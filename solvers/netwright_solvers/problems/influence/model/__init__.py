@@ -5,7 +5,7 @@ import numpy as np
 from netwright_solvers.core.tables import Flags
 from netwright_solvers.engines.formulation import Choices, Formulation
 from netwright_solvers.engines.mip import Mip, solve_mip
-from netwright_solvers.problems.influence.distances import Distances
+from netwright_solvers.problems.influence.distances import SMALL, Distances
 from netwright_solvers.problems.influence.evaluation.spread import Spread
 from netwright_solvers.problems.influence.infeasibility import fewest_seeds, no_seeds
 from netwright_solvers.problems.influence.instance import Instance
@@ -30,12 +30,17 @@ def nonzeros(instance: Instance) -> int:
 
 
 def delay(instance: Instance) -> float:
-    """CP-SAT cannot give way, and on thousands of nodes its first round is long and finds less than annealing."""
-    return 2e-5 * instance.size**2
+    """The seconds that the searches get first, as CP-SAT cannot give way once a round has begun.
+
+    On thousands of nodes its first round is long and finds less than annealing. On a small network, the denser that
+    is, the further its bound lags behind that of the branch and bound.
+    """
+    surplus_arcs = max(0, len(instance.delay) - SPARSE * instance.size) if instance.size <= SMALL else 0
+    return 2e-5 * instance.size**2 + 0.01 * surplus_arcs
 
 
 def first_plan(instance: Instance, search: Search) -> None:
-    search.once(first_plans)
+    search.once(_offer_first_plan)
 
 
 def formulate(instance: Instance, search: Search) -> Formulation:
@@ -58,7 +63,7 @@ def distances_of(instance: Instance, search: Search) -> Distances:
     return Distances.of(instance)
 
 
-def first_plans(instance: Instance, search: Search) -> None:
+def _offer_first_plan(instance: Instance, search: Search) -> None:
     """Offer a plan and prove a bound, or raise Infeasible. An earlier plan is repaired and spread afresh."""
     search.step = float(instance.cost_unit)
     fewest, nobody = fewest_seeds(instance), np.zeros(instance.size, np.bool_)

@@ -7,20 +7,18 @@ from scipy.sparse import coo_array, vstack
 
 from netwright_solvers.core.tables import Flags, Ints
 from netwright_solvers.engines.annealing import tolerance
-from netwright_solvers.engines.arrays import (
-    Flags2,
-)
+from netwright_solvers.engines.arrays import Flags2, Ints2
 from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.rng import Rng, below, uniform
 from netwright_solvers.engines.tallies import Tallies, shift, tallies_from, tallies_of, violation
 from netwright_solvers.problems.influence.instance import Instance
-from netwright_solvers.problems.influence.search.cells import (
+from netwright_solvers.problems.influence.search.dynamic_paths import (
+    ARRIVALS,
     FLIPPED,
     KEEPS_FLIPPED,
     OTHER,
     SEED,
-    VOTES,
-    Cells,
+    Labels,
     close_move,
     propagate,
     save,
@@ -57,7 +55,7 @@ def seeding_of(instance: Instance, search: Search) -> Seeding:
 
 @entry_point
 def metropolis(
-    cells: Cells,
+    labels: Labels,
     seeding: Seeding,
     rng: Rng,
     effort: int,
@@ -66,14 +64,16 @@ def metropolis(
     costs: Ints,
     best: Flags2,
 ) -> None:
-    """Walk until about `effort` arcs are looked at. `costs` has the present cost and that of `best`, a plan's seeds
-    and who is inverted."""
-    first, arc, cell, saved = cells.first, cells.arc, cells.cell, cells.saved
+    """Walk until about `effort` arcs are looked at.
+
+    `best` holds the seeds and the inverted nodes of the best plan, and `costs` the present cost and that plan's.
+    """
+    first, arc, label, saved = labels.first, labels.arc, labels.label, labels.saved
     seed_cost, pinned, choose_ties, required, rules = seeding
     work, recorded_at, ruled = 0, 0, len(rules.total) > 0
     while work < effort:
         work += 4
-        tie, add, drop = _pick_move(rng, first, arc, cell, choose_ties)
+        tie, add, drop = _pick_move(rng, first, arc, label, choose_ties)
         if max(tie, add, drop) < 0 or (add >= 0 and pinned[add]) or (drop >= 0 and pinned[drop]):
             continue
         if _exchange(required, add, drop) > 0:
@@ -82,25 +82,25 @@ def metropolis(
         count, excess = 0, _exchange(rules, add, drop) if ruled else 0.0
         for node, column in ((tie, KEEPS_FLIPPED), (add, SEED), (drop, SEED)):
             if node >= 0:
-                count = save(cell, saved, count, node)
-                cell[node, column] ^= 1
-        count, change, looked = propagate(cells, count)
+                count = save(label, saved, count, node)
+                label[node, column] ^= 1
+        count, change, looked = propagate(labels, count)
         work += 20 + looked
         change += seed_cost[add] * (add >= 0) - seed_cost[drop] * (drop >= 0)
         kept = change + penalty * excess <= tolerance(
             rng, temperature if tie < 0 else TIE_TEMPERATURE * temperature
         )
-        close_move(cell, saved, count, not kept)
+        close_move(label, saved, count, not kept)
         if not kept:
             _exchange(required, drop, add)
             _exchange(rules, drop, add)
             continue
         costs[0] += change
-        if costs[0] < costs[1] and work - recorded_at > len(cell) // 8 and not violation(rules):
+        if costs[0] < costs[1] and work - recorded_at > len(label) // 8 and not violation(rules):
             recorded_at = work
-            _record(cell, costs, best)
+            _record(label, costs, best)
     if costs[0] < costs[1] and not violation(rules):
-        _record(cell, costs, best)
+        _record(label, costs, best)
 
 
 @kernel
@@ -112,29 +112,32 @@ def _exchange(tallies: Tallies, add: int, drop: int) -> float:
 
 
 @kernel
-def _pick_move(rng: Rng, first: Ints, arc: Ints, cell: Ints, choose_ties: bool) -> tuple[int, int, int]:
-    """A node whose tie is to go the other way, one to add and one to drop; -1 for none. Most are near a flip."""
-    nodes = len(cell)
+def _pick_move(rng: Rng, first: Ints, arc: Ints2, label: Ints2, choose_ties: bool) -> tuple[int, int, int]:
+    """A node whose tie is to go the other way, one to add and one to drop; -1 for none.
+
+    Most moves concern a seed, an inverted node or one of their senders, as a seed elsewhere seldom gains.
+    """
+    nodes = len(label)
     node, kind = below(rng, nodes), uniform(rng)
     sender = node
-    if (cell[node, SEED] or cell[node, FLIPPED]) and first[nodes + node + 1] > first[nodes + node]:
+    if (label[node, SEED] or label[node, FLIPPED]) and first[nodes + node + 1] > first[nodes + node]:
         sender = arc[first[nodes + node] + below(rng, first[nodes + node + 1] - first[nodes + node]), OTHER]
-    if cell[node, SEED]:
+    if label[node, SEED]:
         if kind < 0.25:
             return -1, -1, node
         other = sender if kind < 0.6 else below(rng, nodes)
-        return (-1, -1, -1) if cell[other, SEED] else (-1, other, node)
-    if choose_ties and cell[node, VOTES] and cell[node, VOTES + 1] and kind < 0.6:
+        return (-1, -1, -1) if label[other, SEED] else (-1, other, node)
+    if choose_ties and label[node, ARRIVALS] and label[node, ARRIVALS + 1] and kind < 0.6:
         return node, -1, -1
-    if cell[node, FLIPPED] and uniform(rng) < 0.6:
+    if label[node, FLIPPED] and uniform(rng) < 0.6:
         node = sender
-    elif not cell[node, FLIPPED] and uniform(rng) < 0.7:
+    elif not label[node, FLIPPED] and uniform(rng) < 0.7:
         return -1, -1, -1
-    return (-1, -1, node) if cell[node, SEED] else (-1, node, -1)
+    return (-1, -1, node) if label[node, SEED] else (-1, node, -1)
 
 
 @kernel
-def _record(cell: Ints, costs: Ints, best: Flags) -> None:
+def _record(label: Ints2, costs: Ints, best: Flags2) -> None:
     costs[1] = costs[0]
-    for node in range(len(cell)):
-        best[0, node], best[1, node] = cell[node, SEED] > 0, cell[node, FLIPPED] > 0
+    for node in range(len(label)):
+        best[0, node], best[1, node] = label[node, SEED] > 0, label[node, FLIPPED] > 0

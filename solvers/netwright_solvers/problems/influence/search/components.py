@@ -9,17 +9,17 @@ import numpy as np
 
 from netwright_solvers.core.tables import Flags
 from netwright_solvers.engines.arcs import Arcs
+from netwright_solvers.problems.influence.distances import SMALL
 from netwright_solvers.problems.influence.instance import Instance
 from netwright_solvers.problems.influence.reports import chosen, offer
 from netwright_solvers.problems.influence.search import branch_and_bound
 from netwright_solvers.problems.influence.search.dual_bound import HEAD_START, bound_shares
-from netwright_solvers.problems.influence.search.heuristic import SMALL
 from netwright_solvers.runtime.relaxation import Relaxation
 from netwright_solvers.runtime.search import Search, Send, Subsearch, Topic
 
 
 def solve(instance: Instance, search: Search, lane: int) -> None:
-    """The smallest first. The others have the bound of the linear relaxation meanwhile."""
+    """The smallest first. Until its turn, or if it is too large, a component has the linear relaxation's bound."""
     sizes = np.bincount(instance.component)
     if not instance.separable or (lane and instance.size > SMALL):
         return
@@ -53,6 +53,8 @@ class _Components:
             return self._searches[number]
 
     def _take(self, number: int, nodes: Flags, topic: Topic, content: Any) -> None:
+        """Take in one component's plan or bound. Each component of the plan offered is the better of two: ours,
+        and that of the whole search's best."""
         instance, search = self._instance, self._search
         assert search.decisions
         with self._lock:
@@ -70,6 +72,8 @@ class _Components:
 
 
 class _Component(Subsearch):
+    """The search of one component, as a network of its own."""
+
     def __init__(self, whole: Search, nodes: Flags, send: Send) -> None:
         super().__init__(whole, replace(whole.case, instance=_restricted(whole.case.instance, nodes)), send)
         self.step, self._nodes = whole.step, nodes

@@ -8,9 +8,9 @@ import numpy as np
 from netwright_solvers.core.tables import Floats
 from netwright_solvers.engines.linear import joined
 from netwright_solvers.engines.lp import LinearProgramme
+from netwright_solvers.problems.influence.distances import SMALL
 from netwright_solvers.problems.influence.instance import Instance
 from netwright_solvers.problems.influence.model.relaxation import Relaxation
-from netwright_solvers.problems.influence.search.heuristic import SMALL
 from netwright_solvers.runtime.search import Search
 
 HEAD_START = 5e-6

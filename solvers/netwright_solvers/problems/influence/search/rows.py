@@ -15,10 +15,7 @@ import numpy as np
 from scipy.sparse import diags_array, vstack
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.arrays import (
-    Flags2,
-    Ints2,
-)
+from netwright_solvers.engines.arrays import Flags2, Ints2
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.linear import Model, joined
 from netwright_solvers.problems.influence.distances import Distances
@@ -84,16 +81,20 @@ def write_row(lp: Rows, code: int, index: Ints, value: Floats) -> tuple[int, flo
 
 
 @kernel
-def most_violated(lp: Rows, x: Floats, low: Floats, high: Floats) -> tuple[int, float]:
-    """The code of the constraint that x breaks most for its length, or -1; and by how much it breaks it."""
-    _, source, hostile, senders, start, variable, weight, least = lp
-    nodes, code, score, shortfall = len(senders), -1, 0.0, 0.0
+def most_violated(lp: Rows, x: Floats, low: Floats, high: Floats) -> tuple[int, float, float]:
+    """The code of the constraint that x breaks most for its length, or -1, and by how much it breaks it.
+
+    The third number is the cost of meeting the nearest-seed inequalities by raising inverted(k) alone, or infinity
+    if x breaks a bound or a side row.
+    """
+    cost, source, hostile, senders, start, variable, weight, least = lp
+    nodes, code, score, shortfall, repair = len(senders), -1, 0.0, 0.0, 0.0
     for bounded in range(2 * nodes):
         under, over = low[bounded] - x[bounded], x[bounded] - high[bounded]
         if max(under, over) > max(shortfall, VIOLATED):
             code, shortfall = bounded if under > over else 2 * nodes + bounded, max(under, over)
     if code >= 0:
-        return code, shortfall
+        return code, shortfall, np.inf
     for node in range(nodes):
         cover, worst, at = x[nodes + node], VIOLATED, -1
         for place in range(senders[node]):
@@ -107,12 +108,36 @@ def most_violated(lp: Rows, x: Floats, low: Floats, high: Floats) -> tuple[int, 
                     break
         if 1.0 - cover > worst:
             worst, at = 1.0 - cover, senders[node]
+        repair += cost[nodes + node] * worst * (at >= 0)
         if at >= 0 and worst * worst > score * (at + 4):
             code, score, shortfall = 4 * nodes + (nodes + 1) * node + at, worst * worst / (at + 4), worst
     for row in range(len(least)):
         lack, length = least[row], start[row + 1] - start[row] + 2
         for term in range(start[row], start[row + 1]):
             lack -= weight[term] * x[variable[term]]
+        repair = np.inf if lack > VIOLATED else repair
         if lack > VIOLATED and lack * lack > score * length:
             code, score, shortfall = 4 * nodes + nodes * (nodes + 1) + row, lack * lack / length, lack
-    return code, shortfall
+    return code, shortfall, repair
+
+
+@kernel
+def harm_of_seeds(lp: Rows, x: Floats, high: Floats, harm: Floats) -> None:
+    """Fill in, for each node, the further penalties if it became a whole seed and the rest of x stayed as it is.
+
+    A penalty counts for less with each nearer friendly sender that may still become a seed and so avert it.
+    """
+    cost, source, hostile, senders, _, _, _, _ = lp
+    nodes = len(senders)
+    for node in range(nodes):
+        harm[node] = 0.0
+    for node in range(nodes):
+        uncovered, friends = 1.0 - x[nodes + node], 0.0
+        for place in range(senders[node]):
+            if uncovered < VIOLATED:
+                break
+            sender = source[node, place]
+            if hostile[node, place]:
+                harm[sender] += cost[nodes + node] * uncovered / (2.0 + friends)
+            else:
+                uncovered, friends = uncovered - x[sender], friends + high[sender]

@@ -12,11 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
-from netwright_solvers.engines.arrays import (
-    Floats2,
-    Floats3,
-    Ints2,
-)
+from netwright_solvers.engines.arrays import Floats2, Floats3, Ints2
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.problems.influence.search.rows import Rows, most_violated, write_row
 
@@ -28,14 +24,15 @@ class Simplex(NamedTuple):
     low: Floats
     high: Floats
     code: Ints
-    """The constraint in each slot."""
+    """The constraint in each slot, numbered as in `rows`."""
     slot: Ints
     """The slot that holds each variable at a bound, or -1. Such a variable's row of `table` is not kept."""
     reduced: Floats
+    """The reduced costs that go with the last bound."""
     step: Floats
     terms: Ints
     weights: Floats
-    """This and the two before it are room to work in."""
+    """`step`, `terms` and `weights` are room for the entering row, by slot and as a sparse row."""
 
 
 class Bases(NamedTuple):
@@ -75,34 +72,41 @@ def slack_simplex(lp: Rows) -> Simplex:
 
 @kernel
 def save_basis(simplex: Simplex, bases: Bases, level: int) -> None:
-    for row in range(len(simplex.x)):
-        bases.dual[level, row], bases.x[level, row] = simplex.dual[row], simplex.x[row]
-        bases.code[level, row], bases.slot[level, row] = simplex.code[row], simplex.slot[row]
-        for column in range(len(simplex.x) if simplex.slot[row] < 0 else 0):
-            bases.table[level, row, column] = simplex.table[row, column]
+    table, dual, x, _, _, code, slot, _, _, _, _ = simplex
+    tables, duals, xs, codes, slots = bases
+    for row in range(len(x)):
+        duals[level, row], xs[level, row] = dual[row], x[row]
+        codes[level, row], slots[level, row] = code[row], slot[row]
+        for column in range(len(x) if slot[row] < 0 else 0):
+            tables[level, row, column] = table[row, column]
 
 
 @kernel
 def restore_basis(simplex: Simplex, bases: Bases, level: int) -> None:
-    for row in range(len(simplex.x)):
-        simplex.dual[row], simplex.x[row] = bases.dual[level, row], bases.x[level, row]
-        simplex.code[row], simplex.slot[row] = bases.code[level, row], bases.slot[level, row]
-        for column in range(len(simplex.x) if simplex.slot[row] < 0 else 0):
-            simplex.table[row, column] = bases.table[level, row, column]
+    table, dual, x, _, _, code, slot, _, _, _, _ = simplex
+    tables, duals, xs, codes, slots = bases
+    for row in range(len(x)):
+        dual[row], x[row] = duals[level, row], xs[level, row]
+        code[row], slot[row] = codes[level, row], slots[level, row]
+        for column in range(len(x) if slot[row] < 0 else 0):
+            table[row, column] = tables[level, row, column]
 
 
 @kernel
 def optimise(lp: Rows, simplex: Simplex, enough: float) -> tuple[float, int]:
-    """Pivot until `low` and `high` are met at least cost, or that cost is `enough`. Gives a bound, and the pivots."""
+    """Pivot until the cost exceeds `enough`, or a feasible point shows that it never will.
+
+    Gives a bound, and the number of pivots. Solving to optimality would take more pivots and prune no more.
+    """
     table, dual, x, low, high, code, slot, _, step, index, value = simplex
-    size = len(x)
+    size, objective = len(x), lp.cost
     _follow_bounds(simplex)
     cost, ray, entering, pivots = 0.0, 0.0, -1, 0
     for variable in range(size):
-        cost += lp.cost[variable] * x[variable]
+        cost += objective[variable] * x[variable]
     while pivots < 10 * size:
-        entering, shortfall = most_violated(lp, x, low, high)
-        if entering < 0 or cost > enough:
+        entering, shortfall, repair = most_violated(lp, x, low, high)
+        if entering < 0 or cost > enough or cost + repair < enough - 1.0:
             break
         for column in range(size):
             step[column] = 0.0
@@ -140,6 +144,7 @@ def _follow_bounds(simplex: Simplex) -> None:
 
 @kernel
 def _ratio_test(dual: Floats, step: Floats, code: Ints, low: Floats, high: Floats) -> int:
+    """The slot whose dual reaches 0 first as the entering row's grows, or -1. A fixed variable keeps its slot."""
     size, leaving, least = len(dual), -1, np.inf
     for column in range(size):
         if step[column] > 1e-7 and max(dual[column], 0.0) + 1e-10 < least * step[column]:

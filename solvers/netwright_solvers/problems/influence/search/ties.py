@@ -5,16 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright_solvers.core.tables import Flags, Ints
-from netwright_solvers.engines.arrays import (
-    Ints2,
-)
+from netwright_solvers.engines.arrays import Ints2
 from netwright_solvers.engines.kernels import kernel
 from netwright_solvers.engines.paths import FAR, pop, push
-from netwright_solvers.problems.influence.search.cells import DELAY, NEGATIVE, OTHER
+from netwright_solvers.problems.influence.search.dynamic_paths import DELAY, NEGATIVE, OTHER
 
 
 class TieGraph(NamedTuple):
-    """`first` and `arc` are as in Cells, and `between` as in Distances but whole."""
+    """`first` and `arc` are as in `Labels`, and `between` is as in `Distances` but in whole numbers."""
 
     first: Ints
     arc: Ints2
@@ -61,7 +59,7 @@ def least_penalties(net: TieGraph, seed: Flags, under: int, steps: int, best: Fl
 
 
 @kernel
-def _arrivals(between: Ints, seed: Flags) -> tuple[Ints, Ints]:
+def _arrivals(between: Ints2, seed: Flags) -> tuple[Ints, Ints]:
     """When each node hears, and the nodes in that order."""
     nodes = len(seed)
     time, order = np.full(nodes, FAR, np.int64), np.zeros(nodes, np.int64)
