@@ -10,6 +10,7 @@ import numpy as np
 
 from netwright_solvers.core.tables import Floats, Ints
 from netwright_solvers.engines.annealing import tolerance
+from netwright_solvers.engines.arrays import Floats2
 from netwright_solvers.engines.kernels import entry_point, kernel
 from netwright_solvers.engines.rng import Rng, below, uniform
 from netwright_solvers.engines.tallies import Tallies, recount
@@ -158,7 +159,7 @@ def _count(types: Ints, kind: int) -> int:
 
 
 @kernel
-def _cost(cost: Floats, types: Ints) -> float:
+def _cost(cost: Floats2, types: Ints) -> float:
     total = 0.0
     for link in range(len(types)):
         total += cost[link, types[link]]

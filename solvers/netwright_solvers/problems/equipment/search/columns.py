@@ -125,10 +125,8 @@ def generate_paths(
             else:
                 for arc in range(first[node], first[node + 1]):
                     head, link = heads[arc], links[arc]
-                    key, reach = (
-                        paid[depth] + weight[link] + cheapest[head, goal],
-                        length[depth] + lowest[link],
-                    )
+                    key = paid[depth] + weight[link] + cheapest[head, goal]
+                    reach = length[depth] + lowest[link]
                     if (key < best) & (reach + shortest[head, goal] <= due[depth]) & (volume <= most[link]):
                         hop = depth
                         while hop >= 0 and reach - length[hop] <= longest[on[hop], head]:
@@ -176,14 +174,10 @@ def most_disruptive_link(
             for slot in range(SLOTS):
                 to_one, to_other, length = longest[origins[demand], one], longest[origins[demand], other], 0.0
                 for hop in range(hops[demand, slot] if flow[demand, slot] else 0):
-                    node, length = (
-                        heads[steps[demand, slot, hop]],
-                        length + lowest[links[steps[demand, slot, hop]]],
-                    )
-                    if (
-                        min(to_one + longest[other, node], to_other + longest[one, node]) + lowest[link]
-                        < length
-                    ):
+                    step = steps[demand, slot, hop]
+                    node, length = heads[step], length + lowest[links[step]]
+                    around = min(to_one + longest[other, node], to_other + longest[one, node])
+                    if around + lowest[link] < length:
                         ruled_out += flow[demand, slot]
                         break
                     to_one = min(to_one, length + longest[node, one])

@@ -1,4 +1,4 @@
-"""The instance as kernels take it."""
+"""The instance as kernels take it, and the distances between all its nodes."""
 
 from typing import NamedTuple
 
@@ -55,7 +55,7 @@ def tallies_for(instance: Instance, search: Search) -> Tallies:
 
 
 @kernel
-def all_distances(arcs: Arcs, weight: Floats, distance: Floats) -> None:
+def all_distances(arcs: Arcs, weight: Floats, distance: Floats2) -> None:
     """The Floyd-Warshall algorithm, weighted by link."""
     nodes = len(distance)
     for tail in range(nodes):

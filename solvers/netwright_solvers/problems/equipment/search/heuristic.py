@@ -76,7 +76,7 @@ def improve(instance: Instance, search: Search, lane: int, rounds: int | None = 
 
 
 def improve_beside_passes(instance: Instance, search: Search) -> None:
-    """A further walk. A tree that is searched in passes from below finds no plans, so all must come from here."""
+    """A further walk: a tree that is searched in passes finds no plan until it ends, so they must come from here."""
     if wait_for_passes(instance, search):
         improve(instance, search, search.workers)
 
@@ -148,12 +148,8 @@ def _offer(instance: Instance, search: Search, design: Design) -> None:
 def _least_violated(instance: Instance, search: Search) -> Ints:
     """Size each starting design to its loads, over and over, as each sizing moves the traffic. Offers the plans."""
     data, tallies, distances = search.once(data_of), tallies_for(instance, search), distances_for(instance)
-    least, nearest, weight, rng = (
-        math.inf,
-        instance.pinned(0),
-        np.ones(len(instance.cost)),
-        rng_of(search.seed, 0),
-    )
+    weight, rng = np.ones(len(instance.cost)), rng_of(search.seed, 0)
+    least, nearest = math.inf, instance.pinned(0)
     for start in _starts(instance, search):
         design = unrouted(instance, start)
         for resizing in range(RESIZINGS):
