@@ -17,6 +17,9 @@ GRACE = 0.6
 
 TICK = 0.1
 
+CAUTION = 1.25
+"""The last replay is expected to take so many times as long as one that was timed."""
+
 
 class Cancel(Protocol):
     """A `threading.Event`, or anything like one."""
@@ -74,9 +77,9 @@ def _follow(
             # On a large network the last replay takes a while. Time one now, and stop that much sooner.
             began = time.monotonic()
             findings.replay(findings.offers[-1])
-            replay_seconds = max(replay_seconds, time.monotonic() - began)
+            replay_seconds = max(replay_seconds, CAUTION * (time.monotonic() - began))
             # A later plan may do more than the first, and so take longer to replay.
-            again = GRACE < replay_seconds < time_limit / 6 and time_a_replay_at < time_limit / 2
+            again = GRACE < replay_seconds < time_limit / 4 and time_a_replay_at < time_limit / 2
             time_a_replay_at = time_limit / 2 if again else math.inf
         if progress and (findings.ended or time.monotonic() - reported >= TICK):
             reported = time.monotonic()
