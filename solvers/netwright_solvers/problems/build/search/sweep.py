@@ -40,8 +40,8 @@ BATCH, SUCCESSORS = 512, 6400
 MOST_STATES = 12_000_000
 """What one sweep may keep, over all periods, for each 64 jobs."""
 
-PERIODS_AT_WIDEST = 6
-"""A sweep for a proof spends most of its states in a few periods, so one period may take one in so many."""
+PERIODS_AT_WIDEST = 10
+"""A sweep for a proof spends most of its states in about so many periods, which share what is left."""
 
 PACE_KNOWN = 0.05
 """A sweep goes by its pace once it has used this share of the time that was left."""
