@@ -68,9 +68,7 @@ def _digest(function: Any) -> str:
             parts.append(Path(item._defn.__code__.co_filename).read_bytes())
         elif isinstance(item, np.ndarray):
             parts.append(item.tolist())
-        elif not isinstance(
-            item, ModuleType | FunctionType
-        ):  # A plain function only shares an attribute's name.
+        elif not isinstance(item, ModuleType | FunctionType):  # Those only share an attribute's name.
             parts.append((item, getattr(item, "_fields", None)))
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
