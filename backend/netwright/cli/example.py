@@ -1,5 +1,6 @@
 """`netwright example`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -19,10 +20,12 @@ def example(
     as_json: Json = False,
 ) -> None:
     """Write a bundled example to a workbook or other files, to look at or to fill with your own data."""
-    from netwright.examples import example_folder
+    from netwright.examples import example_folder, examples
     from netwright.formats import read
 
     network = read(example_folder(name))
+    if any(one.name == name and one.tutorial for one in examples()):
+        network = replace(network, params={})
     if path.expanduser().exists():  # It may be an earlier copy, which the user has filled in since.
         raise InputError(f'"{path}" exists already. Name another, or delete it first.')
     write_file(network, path, format_)

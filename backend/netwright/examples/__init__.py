@@ -16,15 +16,16 @@ class Example:
     folder: Path
     demo: dict[str, Any]
     """Parameters that the demo plans it with, beyond its defaults."""
+    tutorial: bool
+    """`netwright example` leaves out its parameters, since the tutorial teaches how to set them."""
 
 
 def examples() -> list[Example]:
     found = []
     for path in sorted(Path(__file__).parent.glob("*/example.json")):
         note = json.loads(path.read_text(encoding="utf-8"))
-        found.append(
-            Example(path.parent.name, note["problem"], note["about"], path.parent, note.get("demo", {}))
-        )
+        extras = note.get("demo", {}), note.get("tutorial", False)
+        found.append(Example(path.parent.name, note["problem"], note["about"], path.parent, *extras))
     return found
 
 
