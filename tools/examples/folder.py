@@ -9,12 +9,18 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "backend" / "netwright" / "exam
 
 
 def write_example(
-    name: str, problem: str, about: str, demo: dict[str, Any] | None = None, **parts: Any
+    name: str,
+    problem: str,
+    about: str,
+    demo: dict[str, Any] | None = None,
+    tutorial: bool = False,
+    **parts: Any,
 ) -> None:
     """A part that is a list of rows becomes a CSV file, and one that is a dictionary a JSON file."""
     folder = EXAMPLES / name
     folder.mkdir(exist_ok=True)
     note = {"problem": problem, "about": about} | ({"demo": demo} if demo else {})
+    note |= {"tutorial": True} if tutorial else {}
     for part, content in (parts | {"example": note}).items():
         if isinstance(content, dict):
             text = json.dumps(content, indent=2, ensure_ascii=False)

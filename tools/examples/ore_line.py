@@ -47,7 +47,8 @@ def main() -> None:
         "ore-line",
         "build",
         "Which of five projects pay on the tutorial's railway from two mines to a port. All of it is invented.",
-        demo=PARAMS,  # Not its defaults, as the tutorial's reader sets them.
+        tutorial=True,
+        params=PARAMS,
         links=[
             dict(zip(columns[:5], row, strict=False))
             | {"candidate": str(row in PROJECTS).lower()}
