@@ -15,6 +15,6 @@ def compile_(
     from netwright_solvers.engines.kernel_cache import folder
     from netwright_solvers.runtime.compiling import compile_ahead
 
-    with err.status("Compiling the searches (about a minute for all, on two cores)"):
+    with err.status("Compiling the searches (a minute or two for all, on two cores)"):
         done = "Compiled" if compile_ahead(problems or NAMES) else "Already compiled"
     out.print(printable(f"{done}, in {folder()}"), soft_wrap=True)

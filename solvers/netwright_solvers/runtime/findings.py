@@ -127,7 +127,7 @@ class Findings:
 
     def _stood_in(self) -> str:
         when = "the whole solve" if self._compiled_at == math.inf else f"the first {self._compiled_at:.0f} s"
-        advice = "Compiling takes about a minute, once, so a later run may do better."
+        advice = "Compiling takes up to a minute, once, so a later run may do better."
         if self._unwritable:
             advice = (
                 f"They are compiled every time, as {self._unwritable} cannot be written to: "
