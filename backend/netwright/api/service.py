@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from typing import Any, cast
 
@@ -75,6 +76,11 @@ def openapi() -> dict[str, Any]:
 @api.get("/problems", responses={200: documents.Objects})
 def problems() -> dict[str, Any]:
     """Each problem's attributes, parameters (as JSON Schema), decisions and methods"""
+    return _declarations()
+
+
+@cache
+def _declarations() -> dict[str, Any]:
     return {problem.name: problem.to_dict() for problem in registry.problems()}
 
 
