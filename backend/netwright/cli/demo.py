@@ -24,7 +24,7 @@ def demo(
     port: Port = PORT,
     as_json: Json = False,
 ) -> None:
-    """Load the examples, serve the web page, and plan each example. What is there already is left as it is."""
+    """Serve the web page, and load and plan the examples. Your own networks and plans are left as they are."""
     stop = threading.Event()
     with connect() as database:
         if no_serve:
